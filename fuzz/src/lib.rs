@@ -23,6 +23,7 @@ pub const TARGETS: &[(&str, Target)] = &[
     ("restart", restart),
     ("toml", toml),
     ("json", json),
+    ("yaml", yaml),
 ];
 
 fn source(bytes: &[u8]) -> Result<Source, InputError> {
@@ -80,6 +81,10 @@ fn xml(bytes: &[u8]) -> Result<(), InputError> {
 
 fn json(bytes: &[u8]) -> Result<(), InputError> {
     Settings::from_json(&source(bytes)?).map(drop)
+}
+
+fn yaml(bytes: &[u8]) -> Result<(), InputError> {
+    solid_participant::check_adapter_config(&source(bytes)?)
 }
 
 /// A fuzzer cannot guess a checksum, so each input is also tried with the right one added.

@@ -26,8 +26,8 @@ use glissade_coupling::{CheckReport, Error, Options};
 use glissade_formats::InputError;
 
 use self::body::Body;
-use self::input::Case;
-pub use self::input::check_deck;
+use self::input::{Case, Participation};
+pub use self::input::{check_adapter_config, check_deck};
 use self::model::Model;
 use self::solver::{Estimate, Failure, Saved, Solver};
 
@@ -41,6 +41,9 @@ pub struct Arguments {
     /// Solve alone, even if the input names a coupling
     #[arg(long)]
     uncoupled: bool,
+    /// Which of the participants in a deck's config.yml this is
+    #[arg(long, value_name = "NAME", conflicts_with = "uncoupled")]
+    participant: Option<String>,
     #[command(flatten)]
     options: Options,
 }
@@ -52,7 +55,13 @@ pub fn run(arguments: &Arguments) -> Result<(), Error> {
         glissade_coupling::supervision::say(input::schema().trim_end());
         return Ok(());
     }
-    let mut case = input::read(&arguments.input, arguments.uncoupled)?;
+    let participation = match arguments.uncoupled {
+        true => Participation::Alone,
+        false => Participation::Coupled {
+            name: arguments.participant.as_deref(),
+        },
+    };
+    let mut case = input::read(&arguments.input, participation)?;
     if let Some(time) = options.run.end_time {
         case.model.end_at(time);
     }

@@ -2,21 +2,28 @@
 
 mod interface;
 
+use std::collections::BTreeMap;
+
 use glissade_coupling::{Adapter, Coupling, Error, Options, Step, Surface};
 
 pub(crate) use self::interface::{Interface, Unsuitable};
 use crate::body::Body;
 use crate::input::Case;
 use crate::math::{Vector, zeros};
+use crate::model::Field;
 use crate::output::Output;
 use crate::solver::State;
 use crate::{explain, start};
+
+/// By node and axis, the factor in time on the partner's force. It is 1 for those not listed.
+pub(crate) type WetAmplitudes = BTreeMap<(usize, usize), Field>;
 
 /// The coupled side of a case.
 pub(crate) struct Coupled {
     pub adapter: Adapter,
     /// One for each of the adapter's boundaries.
     pub interfaces: Vec<Interface>,
+    pub amplitudes: WetAmplitudes,
     /// Whether the force at a window's end stands for all of the window.
     pub force_is_mean: bool,
     /// The largest step. It is infinite for one step a window.
@@ -92,6 +99,9 @@ pub(crate) fn run<const D: usize>(
             load_time * dt
         };
         coupled.read(&mut coupling, after, &mut buffer, &mut forces)?;
+        for (&(node, axis), amplitude) in coupled.amplitudes.iter().filter(|it| it.0.1 < D) {
+            forces[node][axis] *= amplitude.at(&[0.0; 3], coupling.time() + load_time * dt);
+        }
         solver
             .step(coupling.time() + dt, dt, &forces)
             .map_err(explain(model, body))?;

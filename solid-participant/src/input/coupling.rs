@@ -73,6 +73,7 @@ pub(super) fn couple(
     Ok(Coupled {
         adapter,
         interfaces,
+        amplitudes: Default::default(),
         force_is_mean: false,
         step: step.unwrap_or(f64::INFINITY),
     })

@@ -1,8 +1,10 @@
 //! Reads a `solid.toml` or a deck into a valid case.
 
+mod adapter_yaml;
 mod coupling;
 mod deck;
 mod gmsh;
+mod names;
 mod toml;
 
 use std::path::{Path, PathBuf};
@@ -10,6 +12,7 @@ use std::path::{Path, PathBuf};
 use glissade_coupling::{Adapter, Role, Settings};
 use glissade_formats::{CellKind, InputError, MESH_LIMIT, Source};
 
+pub use self::adapter_yaml::check_adapter_config;
 #[cfg(test)]
 pub(crate) use self::deck::elements;
 use crate::adapter::Coupled;
@@ -74,23 +77,58 @@ pub(crate) fn schema() -> String {
     glissade_formats::toml::schema::<toml::SolidFile>()
 }
 
-pub(crate) fn read(path: &Path, uncoupled: bool) -> Result<Case, InputError> {
+/// Whether, and as whom, an input is to be coupled.
+#[derive(Clone, Copy)]
+pub(crate) enum Participation<'a> {
+    Alone,
+    /// As the input says. The name chooses among the participants of a `config.yml`.
+    Coupled {
+        name: Option<&'a str>,
+    },
+}
+
+pub(crate) fn read(path: &Path, participation: Participation) -> Result<Case, InputError> {
     if !is_deck(path) {
-        return toml::read(&glissade_formats::toml::TomlFile::read(path)?, uncoupled);
+        return toml::read(
+            &glissade_formats::toml::TomlFile::read(path)?,
+            participation,
+        );
     }
     let source = Source::read(path, MESH_LIMIT)?;
     let mut deck = deck::read(&source)?;
     let mut coupled = None;
-    if !uncoupled {
-        let adapter = match Adapter::find(Role::Solid, None, &source)? {
-            Some(adapter) => adapter,
-            None => Adapter::new(Role::Solid, &Settings::default(), &source).map_err(|error| {
-                error.remedy("a deck is coupled unless --uncoupled is given; its settings go into precice-adapter-config.json")
-            })?,
+    if let Participation::Coupled { name } = participation {
+        let adapter = if let Some(adapter) = Adapter::find(Role::Solid, None, &source)? {
+            deck.warnings.extend(adapter_yaml::passed_over(&source));
+            adapter
+        } else if let Some(adapter) = adapter_yaml::find(&source, name)? {
+            adapter
+        } else {
+            let settings = Settings {
+                participant_name: name.map(str::to_owned),
+                ..Settings::default()
+            };
+            Adapter::new(Role::Solid, &settings, &source).map_err(|error| {
+                error.remedy("a deck is coupled unless --uncoupled is given; its settings go into config.yml or precice-adapter-config.json")
+            })?
         };
+        require_name(&adapter, name)?;
         coupled = Some(deck.couple(adapter, &source)?);
     }
     Ok(Case::new(deck.model, &source, coupled, deck.warnings))
+}
+
+/// Refuses settings that are for another participant than the command line names.
+fn require_name(adapter: &Adapter, name: Option<&str>) -> Result<(), InputError> {
+    match name.filter(|&name| name != adapter.name()) {
+        None => Ok(()),
+        Some(name) => {
+            let cause = format!("these settings are for `{}`, not `{name}`", adapter.name());
+            Err(adapter
+                .error_on(adapter.name(), cause)
+                .remedy("leave out --participant, or change `participant_name`"))
+        }
+    }
 }
 
 /// Reads and checks a deck without solving it.

@@ -173,3 +173,49 @@ fn a_thick_body_cannot_serve_a_plane_interface() {
     folder.write("precice-config.xml", CONFIG);
     folder.expect(&["solid/solid.toml"], 2, &["one element thick"]);
 }
+
+#[test]
+fn an_amplitude_on_the_wet_load_scales_the_partners_force() {
+    let scaled = SLAB
+        .replace(
+            "*STEP\n",
+            "*AMPLITUDE, NAME=Rise\n0., 0., 0.4, 0.8\n*STEP\n",
+        )
+        .replace("*CLOAD\n", "*CLOAD, AMPLITUDE=Rise\nNwet, 2, 0.\n");
+    let mean = "deck = 'flap.inp'\ncoupling = {}\ninterface.load = 'window-mean'";
+    let folder = Folder::with("solid/flap.inp", scaled);
+    folder.write("solid/solid.toml", mean);
+    let found = pull(&folder, "solid/solid.toml", |_| 0.5);
+    assert_close(found, alone("t / 0.3", 0.02), 1e-9);
+}
+
+#[test]
+fn the_calculix_adapters_settings_are_read() {
+    let yaml = "participants:\n  Solid:\n    interfaces:\n    - nodes-mesh: Solid-Mesh\n      patch: wet\n      \
+                read-data: [Force]\n      write-data: Displacement\nprecice-config-file: ../precice-config.xml\n";
+    // Without its load of zero, the deck itself does not say what is wet.
+    let folder = Folder::with("solid/flap.inp", SLAB.replace("*CLOAD\nNwet, 1, 0.\n", ""));
+    folder.write("solid/config.yml", yaml);
+    let found = pull(&folder, "solid/flap.inp", |t| t);
+    assert_close(found, alone("t / 0.3", 0.02), 1e-9);
+
+    let check = ["solid/flap.inp", "--check"];
+    folder.write(
+        "precice-config.xml",
+        CONFIG.replace("\"Solid\"", "\"Block\""),
+    );
+    let block = yaml.replace("Solid:", "Block:");
+    folder.write("solid/config.yml", &block);
+    folder.expect(&check, 0, &[]);
+    let two = block.replace(
+        "participants:",
+        "participants:\n  Other: { interfaces: [] }",
+    );
+    folder.write("solid/config.yml", two);
+    folder.expect(&check, 2, &["config.yml", "--participant", "`Block`"]);
+    folder.expect(&[&check[..], &["--participant", "Block"]].concat(), 0, &[]);
+    folder.write("solid/config.yml", block.replace("patch", "path"));
+    folder.expect(&check, 2, &["config.yml:5", "`path`"]);
+    folder.write("solid/config.yml", block.replace("wet", "wett"));
+    folder.expect(&check, 2, &["config.yml", "`Nwet`"]);
+}

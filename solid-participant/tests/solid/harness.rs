@@ -117,6 +117,8 @@ pub(crate) fn is_installed(program: &str, argument: &str) -> bool {
         .status()
         .is_ok();
     if !found {
+        let may_skip = std::env::var_os("GLISSADE_TEST_NO_SKIPS").is_none();
+        assert!(may_skip, "{program} is not installed");
         let test = std::thread::current().name().unwrap_or_default().to_owned();
         // Unlike `eprintln!`, this is not captured by the test harness.
         let _ = writeln!(

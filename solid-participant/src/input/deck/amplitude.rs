@@ -158,6 +158,16 @@ impl Magnitude {
         }
     }
 
+    /// What the step multiplies a load with, if the deck asks for an amplitude or a ramp.
+    pub(super) fn factor(&self, stage: &Stage) -> Option<Field> {
+        let unit = Self {
+            reference: 1.0,
+            timing: self.timing.clone(),
+            previous: 0.0,
+        };
+        matches!(self.timing, Timing::Scaled { .. } | Timing::Ramp).then(|| unit.field(stage))
+    }
+
     pub(super) fn movement(&self, stage: &Stage) -> Movement {
         if self.is_ramp(stage) {
             Movement::Ramp(self.reference)

@@ -8,6 +8,7 @@ use nalgebra::Vector3;
 use super::amplitude::{Magnitude, Timing};
 use super::card::{Card, Line};
 use super::mesh::DeckMesh;
+use crate::adapter::WetAmplitudes;
 use crate::math::Point;
 use crate::mesh::{Face, Group};
 use crate::model::{Field, Load, Stage};
@@ -112,6 +113,30 @@ impl Loading {
                 ..group
             }
         }
+    }
+
+    /// The amplitudes of this step's loads of zero. CalculiX's adapter writes the fluid's load in
+    /// place of the zero, so the amplitude scales it.
+    pub(super) fn wet_amplitudes(&self, stage: &Stage, deck: &DeckMesh) -> WetAmplitudes {
+        let mut amplitudes = WetAmplitudes::new();
+        // Forces come first among the targets, and win over a pressure on the same node.
+        for (target, entry) in self.entries.iter().rev() {
+            let magnitude = &entry.magnitude;
+            let Some(factor) = magnitude.factor(stage) else {
+                continue;
+            };
+            match *target {
+                _ if magnitude.reference != 0.0 => {}
+                Target::Force { node, axis } => drop(amplitudes.insert((node, axis), factor)),
+                Target::Pressure(face) => {
+                    for node in deck.mesh.face_nodes(face) {
+                        amplitudes.extend((0..3).map(|axis| ((node, axis), factor.clone())));
+                    }
+                }
+                _ => {}
+            }
+        }
+        amplitudes
     }
 
     /// Gives the loads to a stage, and carries them over to the next.

@@ -17,7 +17,7 @@ use self::card::{Card, canonical};
 use self::include::Files;
 use self::mesh::DeckMesh;
 use super::{coupling, describe};
-use crate::adapter::Coupled;
+use crate::adapter::{Coupled, WetAmplitudes};
 use crate::mesh::{Group, Mesh};
 use crate::model::{Flaw, Load, Model};
 
@@ -76,6 +76,7 @@ pub(super) struct Deck {
     pub warnings: Vec<String>,
     /// The wet surface of an interface that names none.
     placeholders: Group,
+    wet_amplitudes: WetAmplitudes,
 }
 
 pub(super) fn read(source: &Source) -> Result<Deck, InputError> {
@@ -143,6 +144,7 @@ pub(super) fn read(source: &Source) -> Result<Deck, InputError> {
         model,
         warnings,
         placeholders: history.placeholders,
+        wet_amplitudes: history.wet_amplitudes,
     })
 }
 
@@ -249,6 +251,10 @@ impl Deck {
                 .remedy("name a set in `location_names` of precice-adapter-config.json, or give it a *CLOAD of zero"));
         }
         let step = stage.increments.initial;
-        coupling::couple(&mut self.model, adapter, &self.placeholders, Some(step))
+        let coupled = coupling::couple(&mut self.model, adapter, &self.placeholders, Some(step))?;
+        Ok(Coupled {
+            amplitudes: std::mem::take(&mut self.wet_amplitudes),
+            ..coupled
+        })
     }
 }

@@ -7,6 +7,7 @@ use super::card::{Card, Line};
 use super::loading::Loading;
 use super::mesh::DeckMesh;
 use super::supports::Supports;
+use crate::adapter::WetAmplitudes;
 use crate::input::MAX_STEPS;
 use crate::mesh::Group;
 use crate::model::{Dynamics, Increments, Load, Scheme, Stage};
@@ -20,6 +21,7 @@ pub(super) struct History<'a> {
     pub lines: Vec<Line<'a>>,
     /// Where the first step has loads of zero.
     pub placeholders: Group,
+    pub wet_amplitudes: WetAmplitudes,
 }
 
 pub(super) fn read<'a>(cards: &[Card<'a>], deck: &DeckMesh) -> Result<History<'a>, InputError> {
@@ -29,6 +31,7 @@ pub(super) fn read<'a>(cards: &[Card<'a>], deck: &DeckMesh) -> Result<History<'a
         stages: Vec::new(),
         lines: Vec::new(),
         placeholders: Group::default(),
+        wet_amplitudes: WetAmplitudes::new(),
     };
     // The cards of the open step, and the timing of those among them that name no amplitude.
     let (mut open, mut default): (Option<usize>, _) = (None, Timing::ByProcedure);
@@ -54,6 +57,7 @@ pub(super) fn read<'a>(cards: &[Card<'a>], deck: &DeckMesh) -> Result<History<'a
                 let mut stage = procedure(&cards[first..index], history.stages.last())?;
                 if history.stages.is_empty() {
                     history.placeholders = loading.placeholders(deck);
+                    history.wet_amplitudes = loading.wet_amplitudes(&stage, deck);
                 }
                 supports.apply(&mut stage);
                 loading.apply(&mut stage);

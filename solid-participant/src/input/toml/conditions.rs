@@ -7,8 +7,8 @@ use glissade_formats::{Expression, InputError};
 
 use super::components;
 use super::keys::{MaterialModel, SolidFile};
-use super::names::Names;
 use crate::input::find_group;
+use crate::input::names::Names;
 use crate::material::{Law, Material};
 use crate::mesh::{Face, Group, Mesh};
 use crate::model::{Field, Load, Movement, Stage, Support};

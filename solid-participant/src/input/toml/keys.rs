@@ -9,7 +9,7 @@ use schemars::JsonSchema;
 use serde::Deserialize;
 
 use super::mesh::MeshKeys;
-use super::names::Names;
+use crate::input::names::Names;
 
 /// A solid. Any consistent units will do; those given here are SI.
 #[derive(Deserialize, JsonSchema)]

@@ -4,7 +4,6 @@ mod analysis;
 mod conditions;
 mod keys;
 mod mesh;
-mod names;
 
 use glissade_coupling::{Adapter, Role};
 use glissade_formats::toml::{Positive, TomlFile};
@@ -14,22 +13,29 @@ use self::conditions::Conditions;
 pub(super) use self::keys::SolidFile;
 use self::keys::{AnalysisType, LoadMeaning};
 use self::mesh::Plane;
-use super::{Case, Probe, coupling, deck, describe};
+use super::{Case, Participation, Probe, adapter_yaml, coupling, deck, describe, require_name};
 use crate::material::Law;
 use crate::math::Point;
 use crate::mesh::{Group, Mesh};
 use crate::model::{Flaw, Model, Section};
 
-pub(super) fn read(file: &TomlFile, uncoupled: bool) -> Result<Case, InputError> {
+pub(super) fn read(file: &TomlFile, participation: Participation) -> Result<Case, InputError> {
     let keys: SolidFile = file.parse()?;
-    let adapter = match uncoupled {
-        true => None,
-        false => Adapter::find(Role::Solid, keys.coupling.as_ref(), file.source())?,
+    let adapter = match participation {
+        Participation::Alone => None,
+        Participation::Coupled { name } => {
+            let adapter = Adapter::find(Role::Solid, keys.coupling.as_ref(), file.source())?;
+            adapter.iter().try_for_each(|it| require_name(it, name))?;
+            adapter
+        }
     };
     let mut case = if let Some(path) = &keys.deck {
         refuse_beside_deck(file, &keys)?;
         let source = file.load(path, |path| Source::read(path, MESH_LIMIT))?;
         let mut deck = deck::read(&source)?;
+        if let Participation::Coupled { .. } = participation {
+            deck.warnings.extend(adapter_yaml::passed_over(&source));
+        }
         add_regions(file, &keys, &mut deck.model.mesh)?;
         let coupled = adapter
             .map(|adapter| deck.couple(adapter, &source))

@@ -1,4 +1,4 @@
-//! The value of an `on` key.
+//! A value that is one name or several, such as that of an `on` key.
 
 use std::borrow::Cow;
 use std::fmt;
@@ -16,7 +16,7 @@ impl<'de> Deserialize<'de> for Names {
             type Value = Names;
 
             fn expecting(&self, f: &mut fmt::Formatter) -> fmt::Result {
-                f.write_str("the name of a group in quotes, or a list of names")
+                f.write_str("a name in quotes, or a list of names")
             }
 
             fn visit_str<E: de::Error>(self, name: &str) -> Result<Names, E> {
