@@ -1,0 +1,3 @@
+//! The fluid alone: recorded runs, exact solutions and orders of convergence.
+
+mod recorded;
