@@ -52,7 +52,7 @@ impl NoMpi {
                 "start it with the `mpirun` of the MPI library that it was built with, or with `srun --mpi=pmix`"
             }
             false => {
-                "install Open MPI and build with `--features mpi`, or use --threads for the cores of one machine"
+                "install an MPI library and build with `--features mpi`, or use --threads for the cores of one machine"
             }
         }
     }

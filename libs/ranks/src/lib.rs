@@ -4,14 +4,14 @@
 //! order. A process that is alone needs no MPI, and these methods then do nothing.
 
 mod launch;
-#[cfg_attr(feature = "mpi", path = "wire/mpi.rs")]
-#[cfg_attr(not(feature = "mpi"), path = "wire/none.rs")]
+mod libraries;
 mod wire;
 
 use std::sync::{Mutex, OnceLock, PoisonError};
 use std::time::{Duration, Instant};
 
 pub use launch::NoMpi;
+pub use libraries::TwoMpis;
 
 static WORLD: OnceLock<Ranks> = OnceLock::new();
 static TRAFFIC: Mutex<Traffic> = Mutex::new(Traffic {
@@ -76,6 +76,7 @@ impl Ranks {
     pub const ALONE: Self = Self { rank: 0, count: 1 };
 
     /// Joins the other ranks, if `mpirun` or `srun` has started several. Call it once, first of all.
+    #[inline]
     pub fn start() -> Result<Self, NoMpi> {
         let ranks = launch::place().map_or(Ok(Self::ALONE), wire::join)?;
         Ok(*WORLD.get_or_init(|| ranks))
@@ -88,12 +89,13 @@ impl Ranks {
 
     /// Waits for the others, and leaves them. Call it from the thread that called `start`.
     pub fn finish(self) {
-        wire::leave();
+        wire::joined().inspect(|wire| wire.leave());
     }
 
     /// Ends all ranks at once, with this exit status.
     pub fn abort(self, status: u8) -> ! {
-        wire::abort(status)
+        wire::joined().inspect(|wire| wire.abort(status));
+        std::process::exit(status.into())
     }
 
     /// From 0 to `count() - 1`.
@@ -140,7 +142,7 @@ impl Ranks {
     #[inline]
     pub fn sum(self, values: &mut [f64]) {
         if !self.is_alone() {
-            collective(|| wire::reduce(values, false));
+            collective(|| wire::get().reduce(values, false));
         }
     }
 
@@ -148,7 +150,7 @@ impl Ranks {
     #[inline]
     pub fn max(self, values: &mut [f64]) {
         if !self.is_alone() {
-            collective(|| wire::reduce(values, true));
+            collective(|| wire::get().reduce(values, true));
         }
     }
 
@@ -169,7 +171,7 @@ impl Ranks {
     /// Replaces the values by the root's.
     pub fn broadcast(self, values: &mut [f64]) {
         if !self.is_alone() {
-            collective(|| wire::broadcast(values));
+            collective(|| wire::get().broadcast(values));
         }
     }
 
@@ -178,7 +180,7 @@ impl Ranks {
         if self.is_alone() {
             return vec![values.to_vec()];
         }
-        let all = collective(|| wire::gather(values, self.count));
+        let all = collective(|| wire::get().gather(values, self.count));
         all.chunks(values.len()).map(<[f64]>::to_vec).collect()
     }
 
@@ -209,7 +211,7 @@ impl Ranks {
             return Vec::new();
         }
         let lengths: Vec<_> = outgoing.iter().map(|it| it.len() as u64).collect();
-        let expected = collective(|| wire::transpose(&lengths));
+        let expected = collective(|| wire::get().transpose(&lengths));
         let pairs = outgoing.into_iter().zip(expected).enumerate();
         let mut parcels: Vec<_> = pairs
             .filter(|(_, (outgoing, length))| !outgoing.is_empty() || *length > 0)
@@ -230,9 +232,12 @@ impl Ranks {
             return meanwhile();
         }
         let (begun, mut busy) = (Instant::now(), Duration::ZERO);
-        wire::swap(parcels, || {
+        let mut meanwhile = Some(meanwhile);
+        wire::get().swap(parcels, &mut || {
             let begun = Instant::now();
-            meanwhile();
+            if let Some(meanwhile) = meanwhile.take() {
+                meanwhile();
+            }
             busy = begun.elapsed();
         });
         tally(|traffic| {

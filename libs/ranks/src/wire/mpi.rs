@@ -1,98 +1,118 @@
 //! The calls to MPI. One thread at a time makes them.
 
-use std::cell::RefCell;
-
 use mpi::collective::SystemOperation;
-use mpi::environment::Universe;
+use mpi::request::{Request, Scope, scope};
 use mpi::topology::SimpleCommunicator;
 use mpi::traits::*;
 
-use crate::{NoMpi, Parcel, Ranks};
+use super::Wire;
+use crate::{Parcel, Ranks};
 
 /// libprecice may use the same communicator, and its messages have the tag 0.
 const TAG: mpi::Tag = 7;
 
-thread_local! {
-    /// Dropping it finalises MPI.
-    static UNIVERSE: RefCell<Option<Universe>> = const { RefCell::new(None) };
-}
+pub(super) struct Mpi;
 
+#[inline]
 fn world() -> SimpleCommunicator {
     SimpleCommunicator::world()
 }
 
-pub(crate) fn join(place: Ranks) -> Result<Ranks, NoMpi> {
-    let joined = mpi::initialize_with_threading(mpi::Threading::Serialized);
-    let (universe, _) = joined.ok_or(NoMpi { place })?;
+/// Gives way while it waits. MPICH's blocking calls never do: where ranks share a core with each other
+/// or with the solid, each call then costs a whole time slice.
+#[inline]
+fn complete<'a, D: ?Sized, S: Scope<'a>>(mut request: Request<'a, D, S>) {
+    while let Err(pending) = request.test() {
+        request = pending;
+        std::thread::yield_now();
+    }
+}
+
+/// `None` if the library finds no other rank.
+#[inline]
+pub(super) fn join() -> Option<Ranks> {
+    let (universe, _) = mpi::initialize_with_threading(mpi::Threading::Serialized)?;
     let ranks = Ranks {
         rank: world().rank() as usize,
         count: world().size() as usize,
     };
     if ranks.is_alone() {
-        return Err(NoMpi { place });
+        return None;
     }
-    UNIVERSE.set(Some(universe));
-    // A rank that unwinds would wait for the others in `MPI_Finalize`, and they for it.
-    let report = std::panic::take_hook();
-    std::panic::set_hook(Box::new(move |panic| {
-        report(panic);
-        abort(101);
-    }));
-    Ok(ranks)
+    // Dropping it would finalise MPI, which is left to `leave`.
+    std::mem::forget(universe);
+    Some(ranks)
 }
 
-pub(crate) fn leave() {
-    drop(UNIVERSE.take());
-}
-
-pub(crate) fn abort(status: u8) -> ! {
-    if mpi::environment::is_initialized() && !mpi::environment::is_finalized() {
-        world().abort(status.into());
-    }
-    std::process::exit(status.into())
-}
-
-pub(crate) fn reduce(values: &mut [f64], takes_largest: bool) {
-    let operation = match takes_largest {
-        true => SystemOperation::max(),
-        false => SystemOperation::sum(),
-    };
-    let own = values.to_vec();
-    world().all_reduce_into(&own[..], values, operation);
-}
-
-pub(crate) fn broadcast(values: &mut [f64]) {
-    world().process_at_rank(0).broadcast_into(values);
-}
-
-pub(crate) fn gather(values: &[f64], count: usize) -> Vec<f64> {
-    let mut all = vec![0.0; values.len() * count];
-    world().all_gather_into(values, &mut all[..]);
-    all
-}
-
-/// Entry r of the result is this rank's entry of rank r's `values`.
-pub(crate) fn transpose(values: &[u64]) -> Vec<u64> {
-    let mut theirs = vec![0; values.len()];
-    world().all_to_all_into(values, &mut theirs[..]);
-    theirs
-}
-
-pub(crate) fn swap(parcels: &mut [Parcel], meanwhile: impl FnOnce()) {
-    let world = world();
-    mpi::request::scope(|scope| {
-        let mut requests = Vec::with_capacity(2 * parcels.len());
-        for parcel in parcels {
-            let peer = world.process_at_rank(parcel.peer as mpi::Rank);
-            let (incoming, outgoing) = (&mut parcel.incoming[..], &parcel.outgoing[..]);
-            if !incoming.is_empty() {
-                requests.push(peer.immediate_receive_into_with_tag(scope, incoming, TAG));
-            }
-            if !outgoing.is_empty() {
-                requests.push(peer.immediate_send_with_tag(scope, outgoing, TAG));
-            }
+impl Wire for Mpi {
+    #[inline]
+    fn leave(&self) {
+        if !mpi::environment::is_finalized() {
+            // SAFETY: `join` has initialised MPI, and every method completes its requests.
+            unsafe { mpi::ffi::MPI_Finalize() };
         }
-        meanwhile();
-        requests.into_iter().for_each(|it| it.wait_without_status());
-    });
+    }
+
+    #[inline]
+    fn abort(&self, status: u8) {
+        if !mpi::environment::is_finalized() {
+            world().abort(status.into());
+        }
+    }
+
+    #[inline]
+    fn reduce(&self, values: &mut [f64], takes_largest: bool) {
+        let operation = match takes_largest {
+            true => SystemOperation::max(),
+            false => SystemOperation::sum(),
+        };
+        let own = values.to_vec();
+        scope(|it| complete(world().immediate_all_reduce_into(it, &own[..], values, operation)));
+    }
+
+    #[inline]
+    fn broadcast(&self, values: &mut [f64]) {
+        let world = world();
+        scope(|it| {
+            complete(
+                world
+                    .process_at_rank(0)
+                    .immediate_broadcast_into(it, values),
+            )
+        });
+    }
+
+    #[inline]
+    fn gather(&self, values: &[f64], count: usize) -> Vec<f64> {
+        let mut all = vec![0.0; values.len() * count];
+        scope(|it| complete(world().immediate_all_gather_into(it, values, &mut all[..])));
+        all
+    }
+
+    #[inline]
+    fn transpose(&self, values: &[u64]) -> Vec<u64> {
+        let mut theirs = vec![0; values.len()];
+        scope(|it| complete(world().immediate_all_to_all_into(it, values, &mut theirs[..])));
+        theirs
+    }
+
+    #[inline]
+    fn swap(&self, parcels: &mut [Parcel], meanwhile: &mut dyn FnMut()) {
+        let world = world();
+        scope(|scope| {
+            let mut requests = Vec::with_capacity(2 * parcels.len());
+            for parcel in parcels {
+                let peer = world.process_at_rank(parcel.peer as mpi::Rank);
+                let (incoming, outgoing) = (&mut parcel.incoming[..], &parcel.outgoing[..]);
+                if !incoming.is_empty() {
+                    requests.push(peer.immediate_receive_into_with_tag(scope, incoming, TAG));
+                }
+                if !outgoing.is_empty() {
+                    requests.push(peer.immediate_send_with_tag(scope, outgoing, TAG));
+                }
+            }
+            meanwhile();
+            requests.into_iter().for_each(complete);
+        });
+    }
 }
