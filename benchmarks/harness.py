@@ -28,16 +28,10 @@ def executables() -> Path:
     """The folder in GLISSADE_BIN, or else that of a fresh release build."""
     if folder := os.environ.get("GLISSADE_BIN"):
         return Path(folder).resolve()
-    has_precice = (
-        subprocess.run(["pkg-config", "--exists", "libprecice"], check=False).returncode
-        == 0
-    )
     packages = ["-p", "glissade", "-p", "fluid-participant", "-p", "solid-participant"]
-    features = ["--features", "precice"] if has_precice else []
-    features += ["--features", "mpi"] if shutil.which("mpicc") else []
-    subprocess.run(
-        ["cargo", "build", "--release", *packages, *features], cwd=CHECKOUT, check=True
-    )
+    mpi = ["--mpi"] if shutil.which("mpicc") else []
+    cargo = str(CHECKOUT / "scripts" / "cargo.sh")
+    subprocess.run([cargo, *mpi, "build", "--release", *packages], check=True)
     return Path(os.environ.get("CARGO_TARGET_DIR", CHECKOUT / "target")) / "release"
 
 

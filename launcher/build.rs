@@ -1,13 +1,16 @@
 //! Lists the tutorials' files, so that `glissade new` carries them and needs no checkout.
 
+#[path = "../libs/coupling/rpath.rs"]
+mod rpath;
+
 use std::fmt::Write;
 use std::path::{Path, PathBuf};
 use std::{env, fs, io};
 
 /// Only inputs are taken, because running a tutorial leaves results among them.
-const INPUTS: [&str; 14] = [
-    "geo", "inp", "json", "md", "msh", "nam", "png", "py", "sh", "stl", "toml", "txt", "xml",
-    "yaml",
+const INPUTS: [&str; 16] = [
+    "cpp", "geo", "inp", "json", "md", "msh", "nam", "png", "py", "sh", "stl", "toml", "txt",
+    "xml", "yaml", "yml",
 ];
 const RESULT_FOLDERS: [&str; 5] = [".", "output", "restart", "precice-", "__pycache__"];
 
@@ -28,6 +31,7 @@ fn collect(folder: &Path, files: &mut Vec<PathBuf>) -> io::Result<()> {
 }
 
 fn main() -> Result<(), Box<dyn std::error::Error>> {
+    rpath::main();
     let root = Path::new(&env::var("CARGO_MANIFEST_DIR")?).with_file_name("tutorials");
     let mut files = Vec::new();
     collect(&root, &mut files)?;

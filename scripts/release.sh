@@ -1,8 +1,8 @@
 #!/bin/sh
 # Builds an archive of the three executables and the manual, and prints its path:
 #   scripts/release.sh [--precice] [--mpi] [FOLDER]
-# With --precice they couple through libprecice 3.4, which then must be installed wherever they run.
-# The same holds for --mpi and the MPI library.
+# With --precice they couple through the libprecice that is installed here. That or a later one must
+# then be installed wherever they run. The same holds for --mpi and the MPI library.
 set -eu
 
 features='' flavour=''
@@ -18,6 +18,7 @@ destination=${1:-$root/target/dist}
 mkdir -p -- "$destination"
 destination=$(CDPATH='' cd -- "$destination" && pwd)
 cd "$root"
+. scripts/libraries.sh
 
 target=${CARGO_TARGET_DIR:-target}
 cargo build --release --locked --target-dir "$target" --features "$features" \

@@ -3,7 +3,7 @@
 set -eu
 
 tutorials=$(CDPATH='' cd -- "$(dirname -- "$0")" && pwd)
-manifest=$tutorials/../Cargo.toml
+root=$(dirname -- "$tutorials")
 
 usage() {
     echo "usage: tutorials/run.sh CASE [options of \`glissade run\`]"
@@ -28,28 +28,16 @@ else
 fi
 shift
 
-if ! command -v cargo >/dev/null; then
-    echo "error: cargo is not on the PATH; install Rust with rustup" >&2
-    exit 1
-fi
-
-# The `precice` crate builds only against the libprecice of its own minor version.
-features=
-if pkg-config --exists 'libprecice >= 3.4 libprecice < 3.5' 2>/dev/null; then
-    features=precice
-    LD_LIBRARY_PATH=$(pkg-config --variable=libdir libprecice)${LD_LIBRARY_PATH:+:$LD_LIBRARY_PATH}
-    export LD_LIBRARY_PATH
-elif version=$(pkg-config --modversion libprecice 2>/dev/null); then
-    echo "warning: libprecice is $version, not 3.4, so only the embedded back end is built" >&2
-fi
-
 # Only a run on several ranks needs MPI.
 case " $* " in
-*" --ranks"[\ =]*) features="$features mpi" ;;
+*" --ranks"[\ =]*) mpi=--mpi ;;
+*) mpi= ;;
 esac
 
-cargo build --release --manifest-path "$manifest" --features "$features" \
+"$root/scripts/cargo.sh" $mpi build --release --locked \
     -p glissade -p fluid-participant -p solid-participant || exit 1
-target=$(cargo metadata --manifest-path "$manifest" --format-version 1 --no-deps |
+target=$(cargo metadata --manifest-path "$root/Cargo.toml" --format-version 1 --no-deps |
     sed 's/.*"target_directory":"\([^"]*\)".*/\1/')
+# A partner that is compiled by its run.sh needs the same libprecice.
+. "$root/scripts/libraries.sh" 2>/dev/null
 exec "$target/release/glissade" run "$folder" "$@"

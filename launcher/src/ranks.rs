@@ -3,6 +3,7 @@
 use std::env;
 use std::ffi::OsStr;
 use std::num::NonZeroUsize;
+use std::path::{Path, PathBuf};
 use std::process::Command;
 
 /// What Open MPI 4 and 5 are told, unless the user's environment says otherwise. The ranks have
@@ -27,12 +28,23 @@ pub(crate) struct RankOption {
     pub ranks: NonZeroUsize,
 }
 
+/// The `mpirun` beside the `mpicc` that the build was given, for no other can start its ranks. Where
+/// the build was given none, or has moved to another machine, it is the one on the `PATH`.
+fn starter() -> PathBuf {
+    let beside = option_env!("MPICC").map(Path::new).and_then(|mpicc| {
+        let suffix = mpicc.file_name()?.to_str()?.strip_prefix("mpicc")?;
+        Some(mpicc.with_file_name(format!("mpirun{suffix}")))
+    });
+    let found = beside.filter(|path| path.is_absolute() && path.is_file());
+    found.unwrap_or("mpirun".into())
+}
+
 /// `command` on this many ranks. Its input and output are not carried over.
 pub(crate) fn spread(command: Command, ranks: usize) -> Command {
     if ranks == 1 {
         return command;
     }
-    let mut mpirun = Command::new("mpirun");
+    let mut mpirun = Command::new(starter());
     mpirun.args(["-n", &ranks.to_string()]);
     mpirun.arg(command.get_program()).args(command.get_args());
     if let Some(folder) = command.get_current_dir() {

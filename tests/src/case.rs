@@ -37,6 +37,7 @@ impl Case {
                 "precice-run",
                 "precice-profiling",
                 ".venv",
+                ".build",
             ];
             !(name.ends_with(".log") || results.iter().any(|it| name.starts_with(it)))
         });

@@ -9,8 +9,8 @@ use glissade_system_tests::samples::{
     DAM_BREAK, TIP, TOML, alone, deviation, finished, flap, last, output, rows, under_way,
 };
 use glissade_system_tests::{
-    Case, MPI_SETTINGS, backends, children_of, executable, has_mpi, has_precice, is_alive, on_path,
-    run, send, skip, wait_until,
+    Case, MPI_SETTINGS, backends, children_of, excuse, executable, has_mpi, has_precice, is_alive,
+    mpirun, on_path, run, send, wait_until,
 };
 
 /// The ids in the last frame, which may have none twice, and the positions and velocities. Particles
@@ -185,9 +185,16 @@ fn a_run_resumes_on_another_number_of_ranks() {
 
 /// The fluid's ranks under a launcher.
 fn ranks_of(launcher: &glissade_system_tests::Running) -> Vec<u32> {
-    let children = launcher.children().into_iter();
-    let ranks = children.flat_map(|(id, _)| children_of(id));
-    ranks.map(|(id, _)| id).collect()
+    // MPICH puts a proxy between `mpirun` and the ranks.
+    let (mut open, mut ranks) = (launcher.children(), Vec::new());
+    while let Some((id, name)) = open.pop() {
+        match name.starts_with("fluid-") {
+            true => ranks.push(id),
+            false => open.extend(children_of(id)),
+        }
+    }
+    ranks.sort_unstable();
+    ranks
 }
 
 #[test]
@@ -290,7 +297,7 @@ ip address add 192.0.2.1/24 dev cable
 ip link set dev cable up
 ip link set dev lo up
 : >plugged
-(cd fluid-sph && mpirun -n 2 "$FLUID" --connect-timeout 20)
+(cd fluid-sph && "$MPIRUN" -n 2 "$FLUID" --connect-timeout 20)
 wait $solid
 awk '/cable:/ { print $2 >"received" }' /proc/net/dev
 "#;
@@ -307,13 +314,14 @@ fn a_coupled_run_crosses_two_network_namespaces() {
     };
     let probe = "PATH=$PATH:/usr/sbin:/sbin ip link add name cable type veth peer name far";
     if run(&mut isolated(probe)).status != Some(0) {
-        return skip("this system lacks `ip`, user namespaces or virtual Ethernet devices");
+        return excuse("this system lacks `ip`, user namespaces or virtual Ethernet devices");
     }
     let (case, xml) = (flap(), "precice-config.xml");
     case.edit(xml, "<m2n:sockets", "<m2n:sockets network=\"cable\"");
     case.edit(xml, "max-time value=\"5\"", "max-time value=\"0.1\"");
     let mut script = isolated(TWO_MACHINES);
     script.current_dir(case.dir()).envs(MPI_SETTINGS);
+    script.env("MPIRUN", mpirun());
     script.env("FLUID", executable("fluid-participant"));
     script.env("SOLID", executable("solid-participant"));
     run(script.env("GLISSADE_THREADS", "1")).expect(0, &[]);

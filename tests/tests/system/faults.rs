@@ -4,7 +4,7 @@ use std::process::Command;
 
 use glissade_formats::output::vtk::{Frame, frames};
 use glissade_system_tests::{
-    Case, backends, executable, has_precice, is_alive, run, start, wait_until,
+    Case, MPI_SETTINGS, backends, executable, has_precice, is_alive, run, start, wait_until,
 };
 
 use crate::mock::{MOCK, Mock, WATCH_POINT, run_both, solve, start_both};
@@ -157,6 +157,8 @@ fn a_full_disk_ends_the_run_and_it_can_be_resumed() {
         "-c",
         r#"ulimit -f 40 && exec "$0" run "$1" --resume --end-time 1 --threads 1"#,
     ]);
+    // They keep MPI's shared memory out of files, which the limit would strike first.
+    limited.envs(MPI_SETTINGS);
     let outcome = run(limited.arg(executable("glissade")).arg(case.dir()));
     outcome.expect(
         1,

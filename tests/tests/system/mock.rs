@@ -132,6 +132,10 @@ pub(crate) fn solve(case: &Case, backend: &str, options: &str) -> Vec<f64> {
         outcomes.iter().all(|it| it.status == Some(0)),
         "{backend}: {outcomes:#?}"
     );
+    // Else a comparison of back ends could set one beside itself.
+    for folder in ["fluid", "solid"] {
+        assert_eq!(case.summary(folder)["backend"], backend);
+    }
     case.column("solid/output/wall.csv", "u")
 }
 

@@ -32,8 +32,13 @@ fn serial_schemes_work_in_either_order_and_alike_on_both_back_ends() {
                 ..MOCK
             };
             let errors: Vec<_> = backends().iter().map(|it| error(mock, it)).collect();
-            let is_right = |error: &f64| *error < limit && (error - errors[0]).abs() < 1e-10;
-            assert!(errors.iter().all(is_right), "{mock:?}: {errors:?}");
+            assert!(errors.iter().all(|&it| it < limit), "{mock:?}: {errors:?}");
+            if has_precice() {
+                assert!(
+                    (errors[0] - errors[1]).abs() < 1e-10,
+                    "{mock:?}: {errors:?}"
+                );
+            }
         }
     }
 }
@@ -72,13 +77,18 @@ fn the_embedded_logs_equal_those_of_libprecice() {
             solve(&case, backend, "");
             case
         });
-        for log in [
-            WATCH_POINT,
-            "solid/precice-Solid-iterations.log",
-            "fluid/precice-Fluid-iterations.log",
-        ] {
+        for log in [WATCH_POINT, "fluid/precice-Fluid-iterations.log"] {
             assert_eq!(cases[0].read(log), cases[1].read(log), "{iteration}");
         }
+        // Before 3.4, libprecice adds three quasi-Newton columns for any acceleration.
+        let [ours, theirs] =
+            (cases.each_ref()).map(|it| it.read("solid/precice-Solid-iterations.log"));
+        let theirs = theirs.replace("  QNColumns  DeletedQNColumns  DroppedQNColumns", "");
+        assert_eq!(
+            ours,
+            theirs.replace(&"       0".repeat(3), ""),
+            "{iteration}"
+        );
         // Later residuals are rounding errors.
         let [ours, theirs] = cases.map(|case| case.read("solid/precice-Solid-convergence.log"));
         assert!(

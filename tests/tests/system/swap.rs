@@ -2,7 +2,9 @@
 
 use std::fs;
 
-use glissade_system_tests::{Case, backends, checkout, has_precice, on_path, run, upstream};
+use glissade_system_tests::{
+    Case, backends, checkout, has_precice, on_path, run, unpackaged_on_path, upstream,
+};
 
 use crate::{TIP, deviation, flap};
 
@@ -130,7 +132,7 @@ fn the_flap_runs_on_precices_own_configuration() {
 
 #[test]
 fn calculix_and_our_solid_agree_on_the_same_deck() {
-    let deck = upstream("calculix-flap").filter(|_| on_path("ccx_preCICE"));
+    let deck = upstream("calculix-flap").filter(|_| unpackaged_on_path("ccx_preCICE"));
     let (Some(case), Some(deck)) = (upstream_flap(), deck) else {
         return;
     };
