@@ -7,6 +7,7 @@ use std::collections::BTreeMap;
 use std::num::NonZeroUsize;
 use std::path::{Path, PathBuf};
 
+use glissade_coupling::Error;
 use glissade_formats::InputError;
 use glissade_formats::toml::{Positive, TomlFile};
 use schemars::JsonSchema;
@@ -137,6 +138,10 @@ impl Reference {
         self.note.as_deref().map(str::trim)
     }
 
+    pub(crate) fn has_tolerances(&self) -> bool {
+        self.quantity.iter().any(|it| it.limit().is_some())
+    }
+
     pub(crate) fn compare(&self, case: &Case) -> Vec<Comparison<'_>> {
         let compare = |quantity| Comparison {
             quantity,
@@ -146,13 +151,19 @@ impl Reference {
     }
 }
 
+impl Quantity {
+    /// The allowed difference, in the quantity's unit.
+    fn limit(&self) -> Option<f64> {
+        let relative = self.tolerance.map(|it| it.get() * self.published.abs());
+        self.absolute_tolerance.map(Positive::get).or(relative)
+    }
+}
+
 impl Comparison<'_> {
     /// Whether the tolerance is met. `None` without a measurement or a tolerance.
     pub(crate) fn is_met(&self) -> Option<bool> {
         let (it, measured) = (self.quantity, self.measured.as_ref().ok()?);
-        let relative = it.tolerance.map(|limit| limit.get() * it.published.abs());
-        let limit = it.absolute_tolerance.map(Positive::get).or(relative)?;
-        Some((measured - it.published).abs() <= limit)
+        Some((measured - it.published).abs() <= it.limit()?)
     }
 
     /// The difference from the published value, and whether the tolerance is met, in words.
@@ -178,6 +189,27 @@ impl Comparison<'_> {
             None => String::new(),
         }
     }
+}
+
+/// Fails unless each quantity that has a tolerance is measured, and within it.
+pub(crate) fn insist(comparisons: &[Comparison]) -> Result<(), Error> {
+    let judged = || {
+        comparisons
+            .iter()
+            .filter(|it| it.quantity.limit().is_some())
+    };
+    let missed = judged().filter(|it| it.is_met() != Some(true));
+    let rows: Vec<_> = missed
+        .map(|it| format!("\n  {}: {}", it.quantity.name, it.verdict()))
+        .collect();
+    if rows.is_empty() {
+        return Ok(());
+    }
+    let (missed, all, rows) = (rows.len(), judged().count(), rows.concat());
+    Err(Error::failed(
+        format!("the run misses {missed} of {all} published values{rows}"),
+        "run to the case's own end time, at its own spacing or a finer one; without --strict a miss is no failure",
+    ))
 }
 
 /// Four significant digits.

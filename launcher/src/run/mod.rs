@@ -24,6 +24,9 @@ pub(crate) struct Args {
     options: RunOptions,
     #[command(flatten)]
     mpi: crate::ranks::RankOption,
+    /// Exit with status 1 if a published value of the case is missed, or cannot be measured
+    #[arg(long)]
+    strict: bool,
 }
 
 pub(crate) fn run(args: Args) -> Result<(), Error> {
@@ -50,6 +53,11 @@ pub(crate) fn run(args: Args) -> Result<(), Error> {
     for warning in compare_interfaces(&plan).unwrap_or_else(|fault| vec![fault.to_string()]) {
         console.warn(None, &format!("warning: {warning}"));
     }
+    if args.strict && !reference.as_ref().is_some_and(Reference::has_tolerances) {
+        let warning = "warning: --strict has nothing to judge: the case has no published value with a tolerance\n  \
+            help: give one in its reference.toml";
+        console.warn(None, warning);
+    }
     plan.remove_stale_addresses();
     let started = Instant::now();
     let time = supervise::supervise(&plan, &mut console)?;
@@ -59,10 +67,11 @@ pub(crate) fn run(args: Args) -> Result<(), Error> {
         duration(started.elapsed().as_secs_f64())
     ));
     if let Some(reference) = reference {
-        say(reference::table(
-            &reference.compare(&case),
-            reference.note(),
-        ));
+        let comparisons = reference.compare(&case);
+        say(reference::table(&comparisons, reference.note()));
+        if args.strict {
+            reference::insist(&comparisons)?;
+        }
     }
     Ok(())
 }

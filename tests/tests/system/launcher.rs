@@ -1,5 +1,6 @@
 //! `glissade run` on good and bad input.
 
+use glissade_system_tests::samples::{DAM_BREAK, alone};
 use glissade_system_tests::{Case, backends, has_precice, run};
 
 use crate::{TIP, deviation, flap};
@@ -56,6 +57,9 @@ fn fsi2_is_the_same_on_both_back_ends() {
             let case = Case::tutorial("turek-hron-fsi2");
             let options = format!("--backend {backend} --end-time 0.5 --spacing 0.02");
             run(&mut case.glissade("run", &options)).expect(0, &[]);
+            for folder in ["fluid-sph", "solid-fe"] {
+                assert_eq!(case.summary(folder)["backend"], backend);
+            }
             [
                 case.column(TIP, "Displacement0"),
                 case.column(TIP, "Displacement1"),
@@ -139,7 +143,9 @@ fn bad_options_are_refused() {
         run(&mut case.glissade("run", options)).expect(2, &[phrase]);
     }
     run(&mut Case::empty().glissade("run", "")).expect(2, &["holds no participant"]);
-    std::fs::remove_dir_all(case.path("solid-fe")).unwrap();
+    for solid in ["solid-fe", "solid-nutils"] {
+        std::fs::remove_dir_all(case.path(solid)).unwrap();
+    }
     run(&mut case.glissade("run", "")).expect(2, &["runs the participant `Solid`"]);
 }
 
@@ -176,4 +182,39 @@ fn a_case_may_have_one_participant() {
         run(&mut case.glissade("run", options)).expect(0, &["no back end", "finished at t = 0.05"]);
         assert!(case.summary(folder)["steps"].as_u64().unwrap() > 0);
     }
+}
+
+#[test]
+fn a_strict_run_fails_unless_it_meets_each_published_value() {
+    let case = alone(DAM_BREAK);
+    let strict = || run(&mut case.glissade("run", "--end-time 0.02 --strict"));
+    strict().expect(0, &["--strict has nothing to judge"]);
+    let quantity = |name: &str, keys: &str| {
+        format!(
+            "[[quantity]]\nname = '{name}'\nfile = 'fluid-sph/output/history.csv'\n\
+             column = 'particles'\nstatistic = 'mean'\nsource = 'a count'\n{keys}\n"
+        )
+    };
+    let sound = quantity("met", "published = 801\ntolerance = 0.01")
+        + &quantity("shown only", "published = 1");
+    case.write("reference.toml", &sound);
+    assert!(!strict().expect(0, &["within"]).text.contains("--strict"));
+    for (keys, verdict) in [
+        (
+            "published = 900\ntolerance = 0.1",
+            "odd: -11.1 %, outside 10 %",
+        ),
+        (
+            "published = 802\nabsolute_tolerance = 1",
+            "odd: -2, outside 1",
+        ),
+        (
+            "published = 800\ntolerance = 0.1\nfrom = 1",
+            "odd: run too short",
+        ),
+    ] {
+        case.write("reference.toml", sound.clone() + &quantity("odd", keys));
+        strict().expect(1, &["misses 1 of 2 published values", verdict]);
+    }
+    run(&mut case.glissade("run", "--end-time 0.02")).expect(0, &["run too short"]);
 }
