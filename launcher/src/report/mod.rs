@@ -42,7 +42,7 @@ pub(crate) struct Args {
 }
 
 pub(crate) fn report(args: Args) -> Result<(), Error> {
-    let case = Case::find(&args.selection)?;
+    let case = Case::find_results(&args.selection)?;
     let reference = Reference::read(&case.dir)?;
     // A damaged file costs the report one part, and is named in it.
     let mut faults = Vec::new();

@@ -76,18 +76,28 @@ impl<'a> Plan<'a> {
             started.push(name);
         }
         let (folders, needed) = (self.case.members.len(), config.participants.len());
-        let mut missing = config
-            .participants
-            .iter()
-            .filter(|it| !started.contains(&&*it.name));
-        match missing.next_back() {
+        let unstarted = config.participants.iter();
+        let unstarted: Vec<_> = unstarted
+            .filter(|it| !started.contains(&&*it.name))
+            .collect();
+        match unstarted.last() {
             Some(missing) if folders < needed => {
-                let cause = format!(
-                    "no folder of the case runs the participant `{}`",
-                    missing.name
-                );
+                let names: Vec<_> = unstarted
+                    .iter()
+                    .map(|it| format!("`{}`", it.name))
+                    .collect();
+                let cause = match folders - started.len() {
+                    0 => format!(
+                        "no folder of the case runs the participant {}",
+                        names.join(" or ")
+                    ),
+                    others => format!(
+                        "the participants {} need a folder each, but the case has {others}",
+                        names.join(" and ")
+                    ),
+                };
                 let error = config.source.error_at(missing.span.clone(), cause);
-                Err(error.remedy("run the whole case, and name the folder with --fluid or --solid"))
+                Err(error.remedy("run the whole case, and name the folder with --participant"))
             }
             _ if folders > needed => Err(config
                 .source
@@ -135,7 +145,7 @@ impl<'a> Plan<'a> {
         let (cause, remedy) = if options.backend == Some(Backend::Embedded) {
             (
                 "couples through libprecice, not the embedded back end",
-                "install libprecice 3.4, build with `--features precice`, and use `--backend precice`",
+                "install libprecice 3.2 to 3.4, build again with scripts/install.sh, and use `--backend precice`",
             )
         } else if options.resume {
             (

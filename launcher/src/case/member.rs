@@ -1,4 +1,4 @@
-//! A case's folder, and the participants in it.
+//! One participant's folder, and how it is started.
 
 use std::ffi::OsString;
 use std::os::unix::fs::PermissionsExt;
@@ -9,28 +9,9 @@ use std::{env, fs};
 use glissade_coupling::{CheckReport, Error, Role, RunOptions, supervision};
 use glissade_formats::InputError;
 
-/// Which case, and which of its participant folders.
-#[derive(clap::Args, Clone, Debug, Default)]
-#[command(about = None, long_about = None)]
-pub(crate) struct Selection {
-    /// The case's folder
-    pub dir: PathBuf,
-    /// Another fluid folder of the case; its run.sh is started
-    #[arg(long, value_name = "FOLDER")]
-    pub fluid: Vec<PathBuf>,
-    /// Another solid folder of the case; its run.sh is started. Repeat it for several solids
-    #[arg(long, value_name = "FOLDER")]
-    pub solid: Vec<PathBuf>,
-}
-
-pub(crate) struct Case {
-    pub dir: PathBuf,
-    /// Fluids first.
-    pub members: Vec<Member>,
-}
-
 /// One participant's folder.
 pub(crate) struct Member {
+    /// For another solver, it only orders the members.
     pub role: Role,
     pub folder: PathBuf,
     /// Whether Glissade's own executable runs in it.
@@ -39,7 +20,7 @@ pub(crate) struct Member {
     uses_script: bool,
 }
 
-fn input_name(role: Role) -> &'static str {
+pub(super) fn input_name(role: Role) -> &'static str {
     match role {
         Role::Fluid => "fluid.toml",
         Role::Solid => "solid.toml",
@@ -53,82 +34,15 @@ fn executable_name(role: Role) -> &'static str {
     }
 }
 
-/// The names of the folders in `dir`, sorted.
-fn folders(dir: &Path) -> Vec<String> {
-    let entries = fs::read_dir(dir).into_iter().flatten().flatten();
-    let folders = entries.filter(|entry| entry.path().is_dir());
-    let names = folders.filter_map(|entry| entry.file_name().into_string().ok());
-    let mut names: Vec<_> = names.collect();
-    names.sort();
-    names
-}
-
-impl Case {
-    /// Finds the participants: the selected folders, or else `fluid-sph`, and `solid-fe` or every
-    /// `solid-NAME-fe`. A participant's own folder is a case too.
-    pub(crate) fn find(selection: &Selection) -> Result<Self, InputError> {
-        let dir = &selection.dir;
-        if !dir.is_dir() {
-            let error = InputError::new("there is no such folder").in_file(dir);
-            return Err(error.remedy("give a case's folder; `glissade new` writes one"));
-        }
-        let present = folders(dir);
-        let mut members = Vec::new();
-        for (role, chosen, prefix, method) in [
-            (Role::Fluid, &selection.fluid, "fluid-", "-sph"),
-            (Role::Solid, &selection.solid, "solid-", "-fe"),
-        ] {
-            let usual = format!("{prefix}{}", &method[1..]);
-            let is_default = |name: &&String| match present.contains(&usual) {
-                true => **name == usual,
-                false => name.starts_with(prefix) && name.ends_with(method),
-            };
-            let defaults = present
-                .iter()
-                .filter(is_default)
-                .filter(|_| chosen.is_empty());
-            for name in defaults {
-                members.push(Member::by_default(role, dir.join(name))?);
-            }
-            for folder in chosen {
-                members.push(Member::chosen(role, dir, folder)?);
-            }
-        }
-        if members.is_empty() {
-            let mut roles = [Role::Fluid, Role::Solid].into_iter();
-            let Some(role) = roles.find(|&role| dir.join(input_name(role)).is_file()) else {
-                return Err(InputError::new("this folder holds no participant")
-                    .in_file(dir)
-                    .remedy("a case has fluid-sph/fluid.toml, solid-fe/solid.toml or both")
-                    .remedy("--fluid and --solid name other folders"));
-            };
-            members.push(Member::by_default(role, dir.clone())?);
-        }
-        let dir = dir.clone();
-        Ok(Self { dir, members })
-    }
-
-    /// Has Glissade's fluid run on this many ranks.
-    pub(crate) fn on_ranks(mut self, ranks: usize) -> Result<Self, InputError> {
-        let mut members = self.members.iter_mut();
-        match members.find(|it| it.is_own && it.role == Role::Fluid) {
-            Some(fluid) => fluid.ranks = ranks,
-            None if ranks == 1 => {}
-            None => {
-                let error =
-                    InputError::new("--ranks is for Glissade's fluid, which this run lacks");
-                return Err(error.in_file(&self.dir).remedy(
-                    "use --threads for the solid; another solver starts its own ranks in its run.sh",
-                ));
-            }
-        }
-        Ok(self)
-    }
+/// Whether a script starts Glissade's executable for this role.
+pub(super) fn starts_own(script: &str, role: Role) -> bool {
+    let mut commands = script.lines().filter_map(|line| line.split('#').next());
+    commands.any(|line| line.contains(executable_name(role)))
 }
 
 impl Member {
     /// A folder with its TOML file is started directly; one with a deck, by its `run.sh`.
-    fn by_default(role: Role, folder: PathBuf) -> Result<Self, InputError> {
+    pub(super) fn by_default(role: Role, folder: PathBuf) -> Result<Self, InputError> {
         let has = |name| folder.join(name).exists();
         if !has(input_name(role)) && has("run.sh") {
             let member = Self::scripted(role, folder.clone())?;
@@ -145,19 +59,15 @@ impl Member {
         })
     }
 
-    fn chosen(role: Role, dir: &Path, name: &Path) -> Result<Self, InputError> {
-        let places = [dir.join(name), name.to_owned()];
-        let Some(folder) = places.into_iter().find(|folder| folder.is_dir()) else {
-            let error = InputError::new("there is no such folder").in_file(dir.join(name));
-            return Err(error.suggest(&name.to_string_lossy(), folders(dir)));
-        };
+    /// A folder that the user has named is started by its `run.sh`, if it has one.
+    pub(super) fn chosen(role: Role, folder: PathBuf) -> Result<Self, InputError> {
         match !folder.join("run.sh").exists() && folder.join(input_name(role)).exists() {
             true => Self::by_default(role, folder),
             false => Self::scripted(role, folder),
         }
     }
 
-    fn scripted(role: Role, folder: PathBuf) -> Result<Self, InputError> {
+    pub(super) fn scripted(role: Role, folder: PathBuf) -> Result<Self, InputError> {
         let path = folder.join("run.sh");
         let script = fs::read(&path).map_err(|error| {
             InputError::new(format!("cannot read the script: {error}"))
@@ -174,10 +84,9 @@ impl Member {
             let error = InputError::new("the script has Windows line ends").in_file(&path);
             return Err(error.remedy("save it with Unix line ends, which a shell needs"));
         }
-        let mut commands = script.lines().filter_map(|line| line.split('#').next());
         Ok(Self {
             role,
-            is_own: commands.any(|line| line.contains(executable_name(role))),
+            is_own: starts_own(&script, role),
             folder,
             ranks: 1,
             uses_script: true,
@@ -226,7 +135,7 @@ impl Member {
         let name = executable_name(self.role);
         match self.uses_script {
             _ if self.ranks > 1 => InputError::new(format!("--ranks needs `mpirun`: {error}"))
-                .remedy("install Open MPI, or use --threads for the cores of one machine")
+                .remedy("install the MPI library that the fluid was built with, or use --threads for the cores of one machine")
                 .into(),
             true => Error::failed(
                 format!(
