@@ -3,7 +3,10 @@
 use coupling_config::Adapter;
 use serde::{Deserialize, Serialize};
 
-use crate::{Backend, Error, Options, Surface, interface, supervision};
+use crate::error::Error;
+use crate::options::{Backend, Options};
+use crate::surface::Surface;
+use crate::{backend, interface, supervision};
 
 /// A participant's findings and estimates for valid input. Invalid input is an [`Error`] instead.
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
@@ -45,7 +48,7 @@ impl CheckReport {
         adapter: &Adapter,
         surfaces: &[Surface],
     ) -> Result<Self, Error> {
-        let backend = Some(options.run.backend_for(adapter)?);
+        let backend = Some(backend::select(&options.run, adapter)?);
         interface::check(adapter, surfaces)?;
         let mut interfaces = Vec::new();
         for (boundary, surface) in adapter.boundaries().iter().zip(surfaces) {

@@ -5,9 +5,12 @@ use serde::{Deserialize, Serialize};
 /// Two lengths of time this close, relative to their size, are the same.
 pub(crate) const TOLERANCE: f64 = 1e-9;
 
+/// The rounding that a sum of steps may have gathered, relative to the end time.
+const END_TOLERANCE: f64 = 1e-12;
+
 /// Whether a run at `time` has come to its `end`.
 pub(crate) fn has_reached(time: f64, end: f64) -> bool {
-    time >= end * (1.0 - 1e-12)
+    time >= end * (1.0 - END_TOLERANCE)
 }
 
 /// The end of the last accepted window.

@@ -5,36 +5,19 @@ use std::path::Path;
 use coupling_config::{Adapter, Role};
 use glissade_formats::InputError;
 use glissade_ranks::Ranks;
-use serde::{Deserialize, Serialize};
+use serde::Serialize;
 
-use crate::backend::{self, Connection, MeshGeometry, Start, Unconnected};
-use crate::clock::{Clock, TOLERANCE};
-use crate::interface::{self, Interface, Moment};
-use crate::supervision::{self, short};
-use crate::{Backend, Error, Options, Parts, Run, Summary, Surface, logs};
-
-/// What follows a call of [`Coupling::advance`].
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Step {
-    /// The window goes on.
-    Inside,
-    /// The window has not converged: go back to the state at its start.
-    Repeat,
-    /// The window is final: write output, then call [`Coupling::accept`].
-    Accepted,
-}
-
-/// What a restart file keeps of the coupling.
-#[derive(Clone, Default, Serialize, Deserialize)]
-pub(crate) struct Saved {
-    pub clock: Clock,
-    pub iterations: u64,
-    unconverged_windows: u64,
-    /// The embedded back end's last Aitken factor.
-    pub relaxation: Option<f64>,
-    interfaces: Vec<interface::Saved>,
-    pub logs: logs::Lengths,
-}
+use crate::backend::{self, MeshGeometry, Setup};
+use crate::clock::TOLERANCE;
+use crate::connection::{Connection, Step, Unconnected};
+use crate::error::Error;
+use crate::interface::{self, Interface, ReadTime};
+use crate::options::{Backend, Options};
+use crate::restart::{CouplingState, Parts};
+use crate::run::{Run, Summary};
+use crate::supervision::short;
+use crate::surface::Surface;
+use crate::{exit, interrupt, logs};
 
 /// A participant's side of a coupled run.
 ///
@@ -46,8 +29,9 @@ pub struct Coupling {
     adapter: Adapter,
     backend: Backend,
     interfaces: Vec<Interface>,
-    link: Box<dyn Connection>,
-    saved: Saved,
+    connection: Box<dyn Connection>,
+    saved: CouplingState,
+    /// From the window's start to the participant's time, and from there to the window's end.
     elapsed: f64,
     left: f64,
     iteration: u64,
@@ -62,7 +46,7 @@ impl Coupling {
         adapter: &Adapter,
         surfaces: Vec<Surface>,
     ) -> Result<Self, Error> {
-        let backend = options.run.backend_for(adapter)?;
+        let backend = backend::select(&options.run, adapter)?;
         interface::check(adapter, &surfaces)?;
         let (mut run, saved) = Run::coupled(options, folder, adapter, backend)?;
         adapter.warnings().into_iter().for_each(|it| run.warn(it));
@@ -83,7 +67,7 @@ impl Coupling {
             adapter: adapter.clone(),
             backend,
             interfaces,
-            link: Box::new(Unconnected),
+            connection: Box::new(Unconnected),
             saved: saved.unwrap_or_default(),
             elapsed: 0.0,
             left: 0.0,
@@ -106,14 +90,14 @@ impl Coupling {
         if self.saved.clock.windows == 0 {
             self.interfaces
                 .iter_mut()
-                .try_for_each(Interface::convert)?;
+                .try_for_each(Interface::fill_written_data)?;
         }
         let mut meshes = Vec::new();
         for (boundary, it) in self.adapter.boundaries().iter().zip(&self.interfaces) {
             let geometry = |mesh| MeshGeometry::new(mesh, &it.surface);
             meshes.extend(boundary.meshes.iter().map(geometry));
         }
-        let start = Start {
+        let setup = Setup {
             adapter: &self.adapter,
             run: &self.run,
             saved: &self.saved,
@@ -121,12 +105,12 @@ impl Coupling {
             initial: self.interfaces.iter().flat_map(|it| &it.writes).collect(),
             own_step,
         };
-        self.link = supervision::interruptible(|| backend::connect(self.backend, &start))?;
-        self.run.meet_partners();
+        self.connection = interrupt::interruptible(|| backend::connect(self.backend, &setup))?;
+        self.run.note_connection();
         for interface in &mut self.interfaces {
-            interface.next_window(&mut *self.link, 0.0)?;
+            interface.next_window(&mut *self.connection, 0.0)?;
         }
-        self.left = self.link.window_left()?;
+        self.left = self.connection.window_left()?;
         Ok(())
     }
 
@@ -150,10 +134,10 @@ impl Coupling {
         self.iteration
     }
 
-    fn moment(&self, after: f64) -> Moment {
+    fn read_time(&self, after: f64) -> ReadTime {
         let is_end = after >= self.left * (1.0 - TOLERANCE);
         let after = if is_end { self.left } else { after.max(0.0) };
-        Moment {
+        ReadTime {
             elapsed: self.elapsed,
             after,
             left: self.left - after,
@@ -168,9 +152,9 @@ impl Coupling {
         after: f64,
         displacement: &mut [f64],
     ) -> Result<(), Error> {
-        let at = self.moment(after);
+        let at = self.read_time(after);
         let interface = &mut self.interfaces[surface];
-        interface.read_displacement(&mut *self.link, at)?;
+        interface.read_displacement(&mut *self.connection, at)?;
         displacement.copy_from_slice(&interface.displacement);
         Ok(())
     }
@@ -182,8 +166,8 @@ impl Coupling {
         after: f64,
         velocity: &mut [f64],
     ) -> Result<bool, Error> {
-        let after = self.moment(after).after;
-        let values = self.interfaces[surface].read_velocity(&mut *self.link, after)?;
+        let after = self.read_time(after).after;
+        let values = self.interfaces[surface].read_velocity(&mut *self.connection, after)?;
         Ok(values
             .map(|values| velocity.copy_from_slice(values))
             .is_some())
@@ -196,9 +180,9 @@ impl Coupling {
         after: f64,
         forces: &mut [f64],
     ) -> Result<(), Error> {
-        let after = self.moment(after).after;
+        let after = self.read_time(after).after;
         let interface = &mut self.interfaces[surface];
-        interface.read_forces(&mut *self.link, after)?;
+        interface.read_forces(&mut *self.connection, after)?;
         forces.copy_from_slice(&interface.forces);
         Ok(())
     }
@@ -222,12 +206,12 @@ impl Coupling {
 
     /// Steps by `dt`. A step that ends within rounding of the window's end ends the window.
     pub fn advance(&mut self, dt: f64) -> Result<Step, Error> {
-        let at = self.moment(dt);
+        let at = self.read_time(dt);
         for interface in &mut self.interfaces {
             if self.adapter.role() == Role::Fluid && interface.writes_per_area() {
-                interface.read_displacement(&mut *self.link, at)?;
+                interface.read_displacement(&mut *self.connection, at)?;
             }
-            interface.convert()?;
+            interface.fill_written_data()?;
         }
         let step = self.exchange(at.after)?;
         self.elapsed += at.after;
@@ -236,15 +220,15 @@ impl Coupling {
             Step::Repeat => (self.elapsed, self.iteration) = (0.0, self.iteration + 1),
             Step::Accepted => self.next_window()?,
         }
-        self.left = self.link.window_left()?;
+        self.left = self.connection.window_left()?;
         Ok(step)
     }
 
     fn exchange(&mut self, dt: f64) -> Result<Step, Error> {
-        for channel in self.interfaces.iter().flat_map(|it| &it.writes) {
-            (self.link).write(&channel.mesh, &channel.data, &channel.values)?;
+        for set in self.interfaces.iter().flat_map(|it| &it.writes) {
+            (self.connection).write(&set.mesh, &set.data, &set.values)?;
         }
-        self.link.advance(dt, dt == self.left)
+        self.connection.advance(dt, dt == self.left)
     }
 
     fn next_window(&mut self) -> Result<(), Error> {
@@ -253,7 +237,7 @@ impl Coupling {
         let length = self.adapter.window_size().filter(is_length);
         let length = length.unwrap_or(self.elapsed);
         for interface in &mut self.interfaces {
-            interface.next_window(&mut *self.link, length)?;
+            interface.next_window(&mut *self.connection, length)?;
         }
         self.saved.clock.tick(length);
         self.saved.iterations += self.iteration;
@@ -299,12 +283,12 @@ impl Coupling {
         let is_last = self.left == 0.0;
         if !self
             .run
-            .count(self.time(), is_last, Some(self.mean_iterations()))
+            .record_step(self.time(), is_last, Some(self.mean_iterations()))
         {
             return Ok(());
         }
-        let saved = Saved {
-            relaxation: self.link.relaxation(),
+        let saved = CouplingState {
+            relaxation: self.connection.relaxation(),
             interfaces: self.interfaces.iter().map(Interface::save).collect(),
             logs: logs::lengths(self.run.folder(), self.adapter.participant()),
             ..self.saved.clone()
@@ -315,7 +299,7 @@ impl Coupling {
     /// Ends the coupling. The summary belongs in the participant's `summary.json`.
     pub fn finish(mut self) -> Summary {
         let summary = self.summarise();
-        self.take_leave();
+        self.disconnect();
         summary
     }
 
@@ -327,20 +311,20 @@ impl Coupling {
     ) -> Result<(), Error> {
         write(self.summarise())?;
         Ranks::world().meet();
-        self.take_leave();
+        self.disconnect();
         Ok(())
     }
 
-    fn take_leave(&mut self) {
-        if self.link.partner_awaits_next_window() {
+    fn disconnect(&mut self) {
+        if self.connection.partner_awaits_next_window() {
             // The partner then stops too, so this exchange is expected to fail.
             let _ = self.exchange(self.left);
             // Other ranks may wait within libprecice for one that has seen it fail.
             if !Ranks::world().is_alone() {
-                Ranks::world().abort(supervision::was_stopped().into());
+                Ranks::world().abort(exit::was_stopped().into());
             }
         }
-        self.link.close();
+        self.connection.close();
     }
 
     fn summarise(&mut self) -> Summary {

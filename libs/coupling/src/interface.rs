@@ -4,11 +4,11 @@ use std::collections::BTreeMap;
 
 use coupling_config::{Adapter, Boundary, DataKind, LocationType, Role};
 use glissade_formats::InputError;
-use serde::{Deserialize, Serialize};
 
-use crate::backend::Connection;
-use crate::surface::Load;
-use crate::{Error, Surface};
+use crate::connection::Connection;
+use crate::error::Error;
+use crate::restart::InterfaceState;
+use crate::surface::{Load, Surface};
 
 /// Refuses surfaces that cannot carry the adapter's data.
 pub(crate) fn check(adapter: &Adapter, surfaces: &[Surface]) -> Result<(), InputError> {
@@ -33,7 +33,7 @@ pub(crate) fn check(adapter: &Adapter, surfaces: &[Surface]) -> Result<(), Input
 }
 
 /// One data set on one mesh.
-pub(crate) struct Channel {
+pub(crate) struct DataSet {
     pub mesh: String,
     pub data: String,
     kind: DataKind,
@@ -41,9 +41,9 @@ pub(crate) struct Channel {
     pub values: Vec<f64>,
 }
 
-/// Where in its window a participant is, and wants to read.
+/// A time within the window at which data is read. The three parts add up to the window's length.
 #[derive(Clone, Copy, Default)]
-pub(crate) struct Moment {
+pub(crate) struct ReadTime {
     /// From the window's start to the participant's time.
     pub elapsed: f64,
     /// From there to the time of reading.
@@ -52,23 +52,14 @@ pub(crate) struct Moment {
     pub left: f64,
 }
 
-/// What a restart file keeps of an interface.
-#[derive(Clone, Default, Serialize, Deserialize)]
-pub(crate) struct Saved {
-    /// At the start of the window.
-    displacement: Vec<f64>,
-    velocity: Vec<f64>,
-    /// The last values of each written data set, by `mesh/data`.
-    written: BTreeMap<String, Vec<f64>>,
-}
-
 pub(crate) struct Interface {
     pub surface: Surface,
     role: Role,
     depth: f64,
-    reads: Vec<Channel>,
-    pub writes: Vec<Channel>,
-    start: Saved,
+    reads: Vec<DataSet>,
+    pub writes: Vec<DataSet>,
+    /// At the start of the window.
+    start: InterfaceState,
     /// The participant's latest nodal values.
     pub displacement: Vec<f64>,
     pub velocity: Vec<f64>,
@@ -79,13 +70,13 @@ impl Interface {
     pub(crate) fn new(adapter: &Adapter, boundary: &Boundary, surface: Surface) -> Self {
         let (mut reads, mut writes) = (Vec::new(), Vec::new());
         for mesh in &boundary.meshes {
-            let channel = |data: &coupling_config::Data| {
+            let data_set = |data: &coupling_config::Data| {
                 let width = if data.kind.is_vector() {
                     surface.dimensions
                 } else {
                     1
                 };
-                Channel {
+                DataSet {
                     mesh: mesh.name.clone(),
                     data: data.name.clone(),
                     kind: data.kind,
@@ -93,8 +84,8 @@ impl Interface {
                     values: vec![0.0; width * surface.vertex_count(mesh.location)],
                 }
             };
-            reads.extend(mesh.reads.iter().map(channel));
-            writes.extend(mesh.writes.iter().map(channel));
+            reads.extend(mesh.reads.iter().map(data_set));
+            writes.extend(mesh.writes.iter().map(data_set));
         }
         let zeros = vec![0.0; surface.nodes.len()];
         Self {
@@ -103,7 +94,7 @@ impl Interface {
             depth: adapter.depth(),
             reads,
             writes,
-            start: Saved {
+            start: InterfaceState {
                 displacement: zeros.clone(),
                 velocity: zeros.clone(),
                 written: BTreeMap::new(),
@@ -114,20 +105,20 @@ impl Interface {
         }
     }
 
-    pub(crate) fn save(&self) -> Saved {
+    pub(crate) fn save(&self) -> InterfaceState {
         let written = self.writes.iter().map(|c| (c.key(), c.values.clone()));
-        Saved {
+        InterfaceState {
             written: written.collect(),
             ..self.start.clone()
         }
     }
 
     /// False if `saved` belongs to another surface or to other data.
-    pub(crate) fn restore(&mut self, saved: &Saved) -> bool {
-        for channel in &mut self.writes {
-            match saved.written.get(&channel.key()) {
-                Some(values) if values.len() == channel.values.len() => {
-                    channel.values.clone_from(values);
+    pub(crate) fn restore(&mut self, saved: &InterfaceState) -> bool {
+        for set in &mut self.writes {
+            match saved.written.get(&set.key()) {
+                Some(values) if values.len() == set.values.len() => {
+                    set.values.clone_from(values);
                 }
                 _ => return false,
             }
@@ -137,16 +128,16 @@ impl Interface {
         saved.displacement.len() == self.surface.nodes.len()
     }
 
-    /// Reads the first data set of a `kind` into its channel. `None` if there is none.
-    fn fetch(
+    /// Reads the first data set of a `kind`, and gives its index in `reads`. `None` if there is none.
+    fn read_kind(
         &mut self,
-        link: &mut dyn Connection,
+        connection: &mut dyn Connection,
         kind: DataKind,
         after: f64,
     ) -> Result<Option<usize>, Error> {
-        let found = self.reads.iter().position(|channel| channel.kind == kind);
+        let found = self.reads.iter().position(|set| set.kind == kind);
         if let Some(i) = found {
-            self.reads[i].read(link, after, &self.surface)?;
+            self.reads[i].read(connection, after, &self.surface)?;
         }
         Ok(found)
     }
@@ -154,27 +145,29 @@ impl Interface {
     /// Updates [`Self::displacement`] from whichever kind of motion is read.
     pub(crate) fn read_displacement(
         &mut self,
-        link: &mut dyn Connection,
-        at: Moment,
+        connection: &mut dyn Connection,
+        at: ReadTime,
     ) -> Result<(), Error> {
         let since_start = at.elapsed + at.after;
         self.displacement.copy_from_slice(&self.start.displacement);
         if since_start == 0.0 {
             return Ok(());
         }
-        if let Some(i) = self.fetch(link, DataKind::Displacement, at.after)? {
+        if let Some(i) = self.read_kind(connection, DataKind::Displacement, at.after)? {
             self.displacement.copy_from_slice(&self.reads[i].values);
-        } else if let Some(i) = self.fetch(link, DataKind::DisplacementDelta, at.after + at.left)? {
+        } else if let Some(i) =
+            self.read_kind(connection, DataKind::DisplacementDelta, at.after + at.left)?
+        {
             // preCICE would interpolate from the previous window's increment, not from zero.
             let fraction = since_start / (since_start + at.left);
-            add(&mut self.displacement, fraction, &self.reads[i].values);
-        } else if let Some(i) = self.fetch(link, DataKind::Velocity, at.after)? {
-            add(
+            add_scaled(&mut self.displacement, fraction, &self.reads[i].values);
+        } else if let Some(i) = self.read_kind(connection, DataKind::Velocity, at.after)? {
+            add_scaled(
                 &mut self.displacement,
                 since_start / 2.0,
                 &self.start.velocity,
             );
-            add(
+            add_scaled(
                 &mut self.displacement,
                 since_start / 2.0,
                 &self.reads[i].values,
@@ -185,50 +178,50 @@ impl Interface {
 
     pub(crate) fn read_velocity(
         &mut self,
-        link: &mut dyn Connection,
+        connection: &mut dyn Connection,
         after: f64,
     ) -> Result<Option<&[f64]>, Error> {
-        let found = self.fetch(link, DataKind::Velocity, after)?;
+        let found = self.read_kind(connection, DataKind::Velocity, after)?;
         Ok(found.map(|i| self.reads[i].values.as_slice()))
     }
 
     /// Updates [`Self::forces`] with the sum of all loads that are read.
     pub(crate) fn read_forces(
         &mut self,
-        link: &mut dyn Connection,
+        connection: &mut dyn Connection,
         after: f64,
     ) -> Result<(), Error> {
         self.forces.fill(0.0);
-        for channel in &mut self.reads {
-            channel.read(link, after, &self.surface)?;
-            let load = channel.load(self.depth, &self.displacement);
-            (self.surface).add_forces_from_load(load, &channel.values, &mut self.forces);
+        for set in &mut self.reads {
+            set.read(connection, after, &self.surface)?;
+            let load = set.load(self.depth, &self.displacement);
+            (self.surface).add_forces_from_load(load, &set.values, &mut self.forces);
         }
         Ok(())
     }
 
     /// Whether the written data depends on where the wall is.
     pub(crate) fn writes_per_area(&self) -> bool {
-        let is_per_area = |c: &Channel| matches!(c.kind, DataKind::Stress | DataKind::Pressure);
+        let is_per_area = |c: &DataSet| matches!(c.kind, DataKind::Stress | DataKind::Pressure);
         self.writes.iter().any(is_per_area)
     }
 
-    /// Fills the written channels from the participant's nodal values.
-    pub(crate) fn convert(&mut self) -> Result<(), Error> {
-        for channel in &mut self.writes {
-            match channel.kind {
-                DataKind::Displacement => channel.values.copy_from_slice(&self.displacement),
+    /// Fills the written data sets from the participant's nodal values.
+    pub(crate) fn fill_written_data(&mut self) -> Result<(), Error> {
+        for set in &mut self.writes {
+            match set.kind {
+                DataKind::Displacement => set.values.copy_from_slice(&self.displacement),
                 DataKind::DisplacementDelta => {
-                    channel.values.copy_from_slice(&self.displacement);
-                    add(&mut channel.values, -1.0, &self.start.displacement);
+                    set.values.copy_from_slice(&self.displacement);
+                    add_scaled(&mut set.values, -1.0, &self.start.displacement);
                 }
-                DataKind::Velocity => channel.values.copy_from_slice(&self.velocity),
+                DataKind::Velocity => set.values.copy_from_slice(&self.velocity),
                 DataKind::Force | DataKind::Stress | DataKind::Pressure => {
-                    let load = channel.load(self.depth, &self.displacement);
-                    (self.surface).load_from_forces(load, &self.forces, &mut channel.values);
+                    let load = set.load(self.depth, &self.displacement);
+                    (self.surface).load_from_forces(load, &self.forces, &mut set.values);
                 }
             }
-            channel.check_finite("computed", &self.surface)?;
+            set.check_finite("computed", &self.surface)?;
         }
         Ok(())
     }
@@ -237,20 +230,20 @@ impl Interface {
     /// fluid takes over the solid's final values, which differ a little from the last that it read.
     pub(crate) fn next_window(
         &mut self,
-        link: &mut dyn Connection,
+        connection: &mut dyn Connection,
         length: f64,
     ) -> Result<(), Error> {
         if self.role == Role::Fluid {
-            let velocity = self.fetch(link, DataKind::Velocity, 0.0)?;
+            let velocity = self.read_kind(connection, DataKind::Velocity, 0.0)?;
             self.displacement.copy_from_slice(&self.start.displacement);
-            if let Some(i) = self.fetch(link, DataKind::Displacement, 0.0)? {
+            if let Some(i) = self.read_kind(connection, DataKind::Displacement, 0.0)? {
                 self.displacement.copy_from_slice(&self.reads[i].values);
-            } else if let Some(i) = self.fetch(link, DataKind::DisplacementDelta, 0.0)? {
+            } else if let Some(i) = self.read_kind(connection, DataKind::DisplacementDelta, 0.0)? {
                 let weight = if length > 0.0 { 1.0 } else { 0.0 };
-                add(&mut self.displacement, weight, &self.reads[i].values);
+                add_scaled(&mut self.displacement, weight, &self.reads[i].values);
             } else if let Some(i) = velocity {
-                add(&mut self.displacement, length / 2.0, &self.start.velocity);
-                add(&mut self.displacement, length / 2.0, &self.reads[i].values);
+                add_scaled(&mut self.displacement, length / 2.0, &self.start.velocity);
+                add_scaled(&mut self.displacement, length / 2.0, &self.reads[i].values);
             }
             if let Some(i) = velocity {
                 self.start.velocity.copy_from_slice(&self.reads[i].values);
@@ -263,12 +256,12 @@ impl Interface {
     }
 }
 
-fn add(sum: &mut [f64], weight: f64, values: &[f64]) {
+fn add_scaled(sum: &mut [f64], weight: f64, values: &[f64]) {
     let pairs = sum.iter_mut().zip(values);
     pairs.for_each(|(sum, value)| *sum += weight * value);
 }
 
-impl Channel {
+impl DataSet {
     fn key(&self) -> String {
         format!("{}/{}", self.mesh, self.data)
     }
@@ -282,8 +275,13 @@ impl Channel {
         }
     }
 
-    fn read(&mut self, link: &mut dyn Connection, after: f64, on: &Surface) -> Result<(), Error> {
-        link.read(&self.mesh, &self.data, after, &mut self.values)?;
+    fn read(
+        &mut self,
+        connection: &mut dyn Connection,
+        after: f64,
+        on: &Surface,
+    ) -> Result<(), Error> {
+        connection.read(&self.mesh, &self.data, after, &mut self.values)?;
         self.check_finite("received", on)
     }
 

@@ -35,20 +35,26 @@
 mod backend;
 mod check;
 mod clock;
+mod connection;
 mod coupling;
 mod error;
+mod exit;
 mod interface;
+mod interrupt;
 mod logs;
 mod options;
+mod progress;
 mod restart;
 mod run;
 pub mod supervision;
 mod surface;
 
 pub use check::{CheckReport, InterfacePoints};
-pub use coupling::{Coupling, Step};
+pub use connection::Step;
+pub use coupling::Coupling;
 pub use coupling_config::{Adapter, Boundary, Role, Settings};
-pub use error::{Error, exit_status};
+pub use error::Error;
+pub use exit::exit_status;
 pub use options::{Backend, Options, RunOptions};
 pub use restart::{FolderLock, Parts, recall_options};
 pub use run::{Run, Summary};

@@ -8,7 +8,7 @@ use std::sync::Mutex;
 
 use coupling_config::Participant;
 
-use crate::Error;
+use crate::error::Error;
 use crate::supervision::complain;
 
 /// The size in bytes of each log, by file name.
@@ -43,32 +43,32 @@ pub(crate) fn lengths(folder: &Path, participant: &Participant) -> Lengths {
         .collect()
 }
 
-/// The logs that have stepped aside while libprecice, which would empty them, starts.
-static PARKED: Mutex<Vec<PathBuf>> = Mutex::new(Vec::new());
+/// The logs that are renamed while libprecice, which would empty them, starts.
+static SET_ASIDE: Mutex<Vec<PathBuf>> = Mutex::new(Vec::new());
 
-fn parked(path: &Path) -> PathBuf {
+fn aside_path(path: &Path) -> PathBuf {
     path.with_extension("parked.log")
 }
 
 #[cfg(feature = "precice")]
-pub(crate) fn park(path: &Path) -> io::Result<()> {
-    if let Ok(mut all) = PARKED.lock() {
+pub(crate) fn set_aside(path: &Path) -> io::Result<()> {
+    if let Ok(mut all) = SET_ASIDE.lock() {
         all.push(path.to_owned());
     }
-    fs::rename(path, parked(path))
+    fs::rename(path, aside_path(path))
 }
 
-/// Brings a log back, if it is parked.
-pub(crate) fn unpark(path: &Path) -> io::Result<()> {
-    match fs::rename(parked(path), path) {
+/// Gives a log its name back, if it is set aside.
+pub(crate) fn restore(path: &Path) -> io::Result<()> {
+    match fs::rename(aside_path(path), path) {
         Err(error) if error.kind() == io::ErrorKind::NotFound => Ok(()),
         renamed => renamed,
     }
 }
 
-pub(crate) fn unpark_all() {
-    for path in PARKED.lock().iter().flat_map(|all| all.iter()) {
-        let _ = unpark(path);
+pub(crate) fn restore_all() {
+    for path in SET_ASIDE.lock().iter().flat_map(|all| all.iter()) {
+        let _ = restore(path);
     }
 }
 
@@ -87,7 +87,7 @@ impl Log {
     pub(crate) fn open(folder: &Path, name: &str, lengths: &Lengths) -> Result<Self, Error> {
         let path = folder.join(name);
         let opened = (|| {
-            unpark(&path)?;
+            restore(&path)?;
             let file = File::options().create(true).append(true).open(&path)?;
             let length = file.metadata()?.len();
             let length = lengths.get(name).map_or(0, |&saved| saved.min(length));

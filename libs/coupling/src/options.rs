@@ -5,8 +5,7 @@ use std::num::NonZeroUsize;
 
 use clap::builder::FalseyValueParser;
 use clap::{Args, ValueEnum};
-use coupling_config::Adapter;
-use glissade_formats::{InputError, parse_number};
+use glissade_formats::parse_number;
 use serde::{Deserialize, Serialize};
 
 /// What carries data between the participants.
@@ -79,30 +78,6 @@ fn positive(word: &str) -> Result<f64, String> {
 }
 
 impl RunOptions {
-    /// The back end that these options choose in this build.
-    fn chosen_backend(&self) -> Result<Backend, InputError> {
-        match (self.backend, cfg!(feature = "precice")) {
-            (Some(Backend::Embedded), _) | (None, false) => Ok(Backend::Embedded),
-            (_, true) => Ok(Backend::Precice),
-            (Some(Backend::Precice), false) => {
-                Err(InputError::new("this build has no libprecice back end")
-                    .remedy("install libprecice 3.4, and build with `--features precice`")
-                    .remedy("or use `--backend embedded`"))
-            }
-        }
-    }
-
-    /// The back end, once it is known to be able to run the adapter's configuration.
-    pub(crate) fn backend_for(&self, adapter: &Adapter) -> Result<Backend, InputError> {
-        let backend = self.chosen_backend()?;
-        if backend == Backend::Embedded {
-            crate::backend::check_embedded(adapter.config())?;
-        } else {
-            crate::backend::check_parallel(adapter)?;
-        }
-        Ok(backend)
-    }
-
     /// These options as environment variables; `None` for one that must be unset.
     pub fn environment(&self) -> [(&'static str, Option<String>); 7] {
         fn text(value: Option<impl ToString>) -> Option<String> {

@@ -11,9 +11,20 @@ use serde::Serialize;
 use serde::de::DeserializeOwned;
 
 use crate::clock::has_reached;
-use crate::restart::{self, Agenda, FolderLock, Header, Parts, Point, Request, Store};
-use crate::supervision::{self, Event, Meter, complain, say, short};
-use crate::{Backend, Error, Options, RunOptions, coupling};
+use crate::error::Error;
+use crate::options::{Backend, Options, RunOptions};
+use crate::progress::ProgressMeter;
+use crate::restart::{
+    self, CouplingState, FolderLock, Header, Parts, Request, RestartFolder, RestartPoint, Schedule,
+};
+use crate::supervision::{self, Event, complain, say, short};
+use crate::{exit, interrupt};
+
+/// The default wall-clock seconds between restart points, and so the most work that a crash loses.
+const RESTART_INTERVAL: f64 = 60.0;
+
+/// That interval grows so that writing them takes no more than this share of a large run's time.
+const RESTART_SHARE: f64 = 0.02;
 
 /// The shared part of a participant's `summary.json`: flatten it into the participant's own.
 #[derive(Clone, Debug, Default, Serialize)]
@@ -41,16 +52,16 @@ pub struct Run {
     folder: PathBuf,
     output: PathBuf,
     end_time: f64,
-    store: Store,
+    store: RestartFolder,
     /// `None` without partners, and on all ranks but the root.
-    agenda: Option<Agenda>,
+    schedule: Option<Schedule>,
     /// The state of the run at its last accepted step.
     header: Header,
-    resumed: Option<Point>,
+    resumed: Option<RestartPoint>,
     resumed_parts: Vec<PathBuf>,
     stopped: bool,
     started: Instant,
-    meter: Meter,
+    meter: ProgressMeter,
     last_restart: Instant,
     restart_interval: f64,
     _lock: Option<FolderLock>,
@@ -64,7 +75,7 @@ impl Run {
     pub fn new(options: &Options, folder: &Path, role: Role, end_time: f64) -> Result<Self, Error> {
         let name = role.name().to_owned();
         announce(format_args!("{name}: uncoupled, no back end"));
-        let store = Store::new(&folder.join("output"), &name, vec![name.clone()])?;
+        let store = RestartFolder::new(&folder.join("output"), &name, vec![name.clone()])?;
         Self::start(options, folder, role, store, end_time)
     }
 
@@ -73,15 +84,15 @@ impl Run {
         folder: &Path,
         adapter: &Adapter,
         backend: Backend,
-    ) -> Result<(Self, Option<coupling::Saved>), Error> {
+    ) -> Result<(Self, Option<CouplingState>), Error> {
         let (name, config) = (adapter.name(), adapter.config());
         announce(format_args!("{name}: coupling back end {backend}"));
         let everyone = config.participants.iter().map(|it| it.name.clone());
-        let store = Store::new(&config.source.resolve("."), name, everyone.collect())?;
+        let store = RestartFolder::new(&config.source.resolve("."), name, everyone.collect())?;
         let end_time = adapter.end_time().unwrap_or(f64::INFINITY);
         let mut run = Self::start(options, folder, adapter.role(), store, end_time)?;
         if Ranks::world().is_root() {
-            run.agenda = Some(Agenda::new(&run.store)?);
+            run.schedule = Some(Schedule::new(&run.store)?);
         }
         let saved = run.header.coupling.take();
         Ok((run, saved))
@@ -91,17 +102,18 @@ impl Run {
         options: &Options,
         folder: &Path,
         role: Role,
-        store: Store,
+        store: RestartFolder,
         end_time: f64,
     ) -> Result<Self, Error> {
-        supervision::listen();
+        interrupt::listen();
         let options = options.run.clone();
         let folder = restart::absolute(folder)?;
         let (ranks, mut lock, mut resumed) = (Ranks::world(), None, None);
         if ranks.is_root() {
             lock = Some(FolderLock::take(&folder)?);
-            resumed = prepare_folders((&options, role), &folder, &store)?;
+            resumed = prepare_folders(&options, role, &folder, &store)?;
         }
+        // The root tells the other ranks which step it resumes from; -1 stands for none.
         let mut step = [resumed.as_ref().map_or(-1.0, |it| it.header.step as f64)];
         ranks.broadcast(&mut step);
         if !ranks.is_root() && step[0] >= 0.0 {
@@ -112,24 +124,26 @@ impl Run {
             .as_ref()
             .map(|it| it.header.clone())
             .unwrap_or_default();
-        let resumed_parts = resumed.iter().flat_map(|it| header.own_parts(&it.path));
+        let resumed_parts = resumed
+            .iter()
+            .flat_map(|it| header.parts.own_paths(&it.path));
         let resumed_parts = resumed_parts.collect();
         (header.spacing, header.end_time) = (options.spacing, options.end_time);
-        supervision::set_time(header.time);
+        exit::set_time(header.time);
         let run = Self {
             end_time: options.end_time.unwrap_or(end_time),
-            restart_interval: options.restart_interval.unwrap_or(60.0),
+            restart_interval: options.restart_interval.unwrap_or(RESTART_INTERVAL),
             options,
             folder,
             output,
             store,
-            agenda: None,
+            schedule: None,
             header,
             resumed,
             resumed_parts,
             stopped: false,
             started: Instant::now(),
-            meter: Meter::default(),
+            meter: ProgressMeter::default(),
             last_restart: Instant::now(),
             _lock: lock,
         };
@@ -201,7 +215,7 @@ impl Run {
         time: f64,
         state: impl FnOnce(&mut Parts) -> Result<S, Error>,
     ) -> Result<(), Error> {
-        match self.count(time, false, None) {
+        match self.record_step(time, false, None) {
             true => self.save(None, state),
             false => Ok(()),
         }
@@ -211,7 +225,7 @@ impl Run {
     pub fn finish(&self) -> Summary {
         let (time, stopped) = (self.header.time, self.stopped);
         if stopped {
-            supervision::mark_stopped();
+            exit::mark_stopped();
         }
         if !supervision::send(&Event::Finished { time, stopped }) {
             match stopped {
@@ -244,26 +258,31 @@ impl Run {
     }
 
     /// Call once the partners are connected.
-    pub(crate) fn meet_partners(&mut self) {
-        if let Some(agenda) = &mut self.agenda {
-            self.header.tokens = agenda.meet();
+    pub(crate) fn note_connection(&mut self) {
+        if let Some(schedule) = &mut self.schedule {
+            self.header.tokens = schedule.find_partners();
         }
         supervision::send(&Event::Connected);
     }
 
     /// Records an accepted step. True if a restart point is due.
-    pub(crate) fn count(&mut self, time: f64, is_last: bool, iterations: Option<f64>) -> bool {
+    pub(crate) fn record_step(
+        &mut self,
+        time: f64,
+        is_last: bool,
+        iterations: Option<f64>,
+    ) -> bool {
         self.header.step += 1;
         self.header.time = time;
-        supervision::set_time(time);
+        exit::set_time(time);
         self.meter.record(time, self.end_time, iterations);
         let is_time = self.last_restart.elapsed().as_secs_f64() >= self.restart_interval;
-        let wish = Request::of_any_rank(match supervision::stop_is_requested() {
+        let wish = Request::of_any_rank(match interrupt::stop_is_requested() {
             true => Some(Request::Stop),
             false => (is_time && Ranks::world().is_root()).then_some(Request::Save),
         });
-        let due = Request::of_root(match &mut self.agenda {
-            Some(agenda) => agenda.agree(self.header.step, wish),
+        let due = Request::of_root(match &mut self.schedule {
+            Some(schedule) => schedule.agree(self.header.step, wish),
             None => wish,
         });
         let is_last = is_last || has_reached(time, self.end_time);
@@ -273,7 +292,7 @@ impl Run {
 
     pub(crate) fn save<S: Serialize>(
         &mut self,
-        coupling: Option<coupling::Saved>,
+        coupling: Option<CouplingState>,
         state: impl FnOnce(&mut Parts) -> Result<S, Error>,
     ) -> Result<(), Error> {
         let begun = Instant::now();
@@ -289,8 +308,8 @@ impl Run {
             self.store.write(&header, &state)?;
         }
         if self.options.restart_interval.is_none() {
-            // Restart points take at most 2 % of a large run's time.
-            self.restart_interval = f64::max(60.0, 50.0 * begun.elapsed().as_secs_f64());
+            let affordable = begun.elapsed().as_secs_f64() / RESTART_SHARE;
+            self.restart_interval = affordable.max(RESTART_INTERVAL);
         }
         self.last_restart = Instant::now();
         Ok(())
@@ -299,10 +318,11 @@ impl Run {
 
 /// Finds the restart point to resume from, or moves earlier results aside.
 fn prepare_folders(
-    (options, role): (&RunOptions, Role),
+    options: &RunOptions,
+    role: Role,
     folder: &Path,
-    store: &Store,
-) -> Result<Option<Point>, Error> {
+    store: &RestartFolder,
+) -> Result<Option<RestartPoint>, Error> {
     let resumed = options
         .resume
         .then(|| store.newest())
@@ -333,7 +353,7 @@ fn announce(line: std::fmt::Arguments) {
     }
 }
 
-fn other_spacing(point: &Point) -> InputError {
+fn other_spacing(point: &RestartPoint) -> InputError {
     let remedy = match point.header.spacing {
         Some(spacing) => format!("resume with --spacing {spacing}"),
         None => "resume without --spacing".to_owned(),

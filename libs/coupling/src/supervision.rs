@@ -6,8 +6,7 @@
 
 use std::fmt::Display;
 use std::io::{self, Write};
-use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
-use std::sync::{LazyLock, Once};
+use std::sync::LazyLock;
 use std::time::{Duration, Instant};
 use std::{env, thread};
 
@@ -16,15 +15,18 @@ use serde::{Deserialize, Serialize};
 use signal_hook::consts::{SIGINT, SIGTERM, SIGXFSZ};
 use signal_hook::iterator::Signals;
 
-use crate::error::{Error, abort};
-
 /// The environment variable that marks a supervised participant.
 pub const SUPERVISED: &str = "GLISSADE_SUPERVISED";
 
 /// The value of [`SUPERVISED`] when every participant is one of Glissade's and has the same options.
 pub const ALL: &str = "all";
 
+/// Marks the lines of a participant's output that are [`Event`]s.
 const PREFIX: &str = "@glissade ";
+
+/// Signals this close together are one request. A program sends its second within milliseconds, and
+/// a person takes longer.
+const REPEATED_SIGNAL: Duration = Duration::from_millis(500);
 
 /// A participant's message to the launcher.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -113,6 +115,7 @@ pub fn complain(line: impl Display) {
     }
 }
 
+/// Prints on any rank: through the launcher if there is one, and else to `stream`.
 pub(crate) fn tell(mut stream: impl Write, text: String, is_warning: bool) {
     if is_supervised() {
         send(&Event::Message { text, is_warning });
@@ -130,17 +133,13 @@ pub fn on_interrupt(mut handler: impl FnMut(bool) + Send + 'static) -> io::Resul
     thread::Builder::new().spawn(move || {
         for _ in signals.forever().filter(|&signal| signal != SIGXFSZ) {
             let first = first.get_or_insert_with(Instant::now);
-            handler(first.elapsed() > Duration::from_millis(500));
+            handler(first.elapsed() > REPEATED_SIGNAL);
         }
     })?;
     Ok(())
 }
 
 static MODE: LazyLock<Option<String>> = LazyLock::new(|| env::var(SUPERVISED).ok());
-static STOP_REQUESTED: AtomicBool = AtomicBool::new(false);
-static STOPPED: AtomicBool = AtomicBool::new(false);
-static CONNECTING: AtomicBool = AtomicBool::new(false);
-static TIME: AtomicU64 = AtomicU64::new(f64::NAN.to_bits());
 
 pub(crate) fn is_supervised() -> bool {
     MODE.is_some()
@@ -151,7 +150,7 @@ pub(crate) fn all_are_supervised() -> bool {
     MODE.as_deref() == Some(ALL)
 }
 
-/// Tells the launcher. False if there is none. The root speaks for all ranks, but for their failures.
+/// Tells the launcher. False if there is none. Ranks other than the root send only failures.
 pub(crate) fn send(event: &Event) -> bool {
     if is_supervised()
         && (Ranks::world().is_root() || matches!(event, Event::Failed { .. }))
@@ -160,102 +159,4 @@ pub(crate) fn send(event: &Event) -> bool {
         let _ = io::stdout().write_all(format!("{PREFIX}{json}\n").as_bytes());
     }
     is_supervised()
-}
-
-/// Starts listening for requests to stop.
-pub(crate) fn listen() {
-    static ONCE: Once = Once::new();
-    ONCE.call_once(|| {
-        if let Err(error) = on_interrupt(request_stop) {
-            complain(format_args!("warning: Ctrl-C will not be caught: {error}"));
-        }
-        // `mpirun` gives its input to the root alone.
-        if is_supervised() && Ranks::world().is_root() {
-            thread::spawn(|| {
-                for _ in io::stdin().lines().map_while(Result::ok) {
-                    request_stop(false);
-                }
-                // `mpirun` closes it too when any rank has ended, and that is the cause to report.
-                if !Ranks::world().is_alone() {
-                    crate::logs::unpark_all();
-                    std::process::exit(1);
-                }
-                abort(&Error::PartnerLost("the launcher has gone".to_owned()));
-            });
-        }
-    });
-}
-
-fn request_stop(insists: bool) {
-    if insists || CONNECTING.load(Relaxed) {
-        abort(&Error::PartnerLost("interrupted".to_owned()));
-    }
-    if !STOP_REQUESTED.swap(true, Relaxed) && !is_supervised() {
-        complain("stopping with a restart point; interrupt again to stop at once");
-    }
-}
-
-pub(crate) fn stop_is_requested() -> bool {
-    STOP_REQUESTED.load(Relaxed)
-}
-
-/// Runs `connect`. Meanwhile there is nothing to save, so a request to stop ends the process.
-pub(crate) fn interruptible<T>(connect: impl FnOnce() -> T) -> T {
-    CONNECTING.store(true, Relaxed);
-    if stop_is_requested() {
-        request_stop(true);
-    }
-    let result = connect();
-    CONNECTING.store(false, Relaxed);
-    result
-}
-
-pub(crate) fn mark_stopped() {
-    STOPPED.store(true, Relaxed);
-}
-
-pub(crate) fn was_stopped() -> bool {
-    STOPPED.load(Relaxed)
-}
-
-/// Records the last accepted time, for error messages.
-pub(crate) fn set_time(time: f64) {
-    TIME.store(time.to_bits(), Relaxed);
-}
-
-pub(crate) fn time() -> Option<f64> {
-    Some(f64::from_bits(TIME.load(Relaxed))).filter(|time| !time.is_nan())
-}
-
-/// Turns accepted times into occasional progress reports.
-#[derive(Default)]
-pub(crate) struct Meter {
-    /// The pace is measured from the older of these, which is half a minute to a minute old.
-    marks: Option<[(Instant, f64); 2]>,
-    reported: Option<Instant>,
-}
-
-impl Meter {
-    pub(crate) fn record(&mut self, time: f64, end: f64, mean_iterations: Option<f64>) {
-        let now = Instant::now();
-        let marks = self.marks.get_or_insert([(now, time); 2]);
-        let period = if is_supervised() { 0.2 } else { 10.0 };
-        if (now - *self.reported.get_or_insert(now)).as_secs_f64() < period {
-            return;
-        }
-        self.reported = Some(now);
-        if now - marks[1].0 > Duration::from_secs(30) {
-            *marks = [marks[1], (now, time)];
-        }
-        let pace = (now - marks[0].0).as_secs_f64() / (time - marks[0].1);
-        let progress = Progress {
-            time,
-            end_time: Some(end).filter(|end| end.is_finite()),
-            seconds_left: Some(pace * (end - time).max(0.0)).filter(|left| left.is_finite()),
-            mean_iterations,
-        };
-        if !send(&Event::Progress(progress)) {
-            say(progress);
-        }
-    }
 }

@@ -9,7 +9,8 @@ use serde::de::{DeserializeOwned, IgnoredAny};
 use serde::{Deserialize, Serialize};
 
 use super::parts::Listing;
-use crate::{Error, coupling};
+use super::state::CouplingState;
+use crate::error::Error;
 
 const KIND: &str = "participant";
 
@@ -29,8 +30,8 @@ pub(crate) struct Header {
     pub end_time: Option<f64>,
     pub wall_seconds: f64,
     pub warnings: Vec<String>,
-    pub coupling: Option<coupling::Saved>,
-    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub coupling: Option<CouplingState>,
+    #[serde(default, skip_serializing_if = "Listing::is_empty")]
     pub parts: Listing,
 }
 
@@ -41,7 +42,7 @@ struct Payload<H, S> {
 }
 
 /// A restart file whose checksum is right.
-pub(crate) struct Point {
+pub(crate) struct RestartPoint {
     pub path: PathBuf,
     pub header: Header,
     file: Restart,
@@ -55,7 +56,7 @@ pub(super) enum Unusable {
     Refused(InputError),
 }
 
-impl Point {
+impl RestartPoint {
     pub(super) fn read(path: &Path) -> Result<Self, Unusable> {
         let file = restart::read(path, KIND).map_err(|error| {
             match error.cause().contains("container version") {
@@ -71,7 +72,7 @@ impl Point {
             ));
         }
         let payload: Payload<Header, IgnoredAny> = file.decode().map_err(Unusable::Refused)?;
-        let parts = payload.header.check_parts(path);
+        let parts = payload.header.parts.check(path);
         parts.map_err(Unusable::Damaged)?;
         Ok(Self {
             path: path.to_owned(),

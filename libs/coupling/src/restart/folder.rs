@@ -5,15 +5,13 @@ use std::path::{Path, PathBuf};
 use std::thread;
 use std::time::Duration;
 
-use super::{Store, parts};
-use crate::Error;
+use super::parts;
+use super::store::{Entry, RestartFolder};
+use crate::error::Error;
 
-/// `folder` without links or dots, where it exists. An empty path is the working folder.
-pub(crate) fn absolute(folder: &Path) -> Result<PathBuf, Error> {
-    let path = Path::new(".").join(folder);
-    let absolute = path.canonicalize().or_else(|_| std::path::absolute(&path));
-    absolute.map_err(Error::writing(folder))
-}
+/// Three seconds in all, which covers the two that the launcher gives a participant to end.
+const LOCK_ATTEMPTS: u32 = 150;
+const LOCK_PAUSE: Duration = Duration::from_millis(20);
 
 /// Keeps other runs out of a folder until it is dropped, or the process ends in any way.
 pub struct FolderLock {
@@ -24,9 +22,9 @@ impl FolderLock {
     /// Waits a few seconds for a run that is just ending.
     pub fn take(folder: &Path) -> Result<Self, Error> {
         let file = File::open(folder).map_err(Error::writing(folder))?;
-        for _ in 0..150 {
+        for _ in 0..LOCK_ATTEMPTS {
             match file.try_lock() {
-                Err(TryLockError::WouldBlock) => thread::sleep(Duration::from_millis(20)),
+                Err(TryLockError::WouldBlock) => thread::sleep(LOCK_PAUSE),
                 // Some network file systems have no locks; they must still be usable.
                 Ok(()) | Err(TryLockError::Error(_)) => return Ok(Self { _file: file }),
             }
@@ -40,7 +38,7 @@ impl FolderLock {
 
 /// Moves `output`, preCICE's logs and the participant's restart files to the next `output-N`.
 /// `None` if there was nothing to move.
-pub(crate) fn move_aside(folder: &Path, store: &Store) -> Result<Option<PathBuf>, Error> {
+pub(crate) fn move_aside(folder: &Path, store: &RestartFolder) -> Result<Option<PathBuf>, Error> {
     let names = |folder: &Path| {
         let entries = fs::read_dir(folder).into_iter().flatten().flatten();
         entries.map(|entry| entry.file_name()).collect::<Vec<_>>()
@@ -61,7 +59,7 @@ pub(crate) fn move_aside(folder: &Path, store: &Store) -> Result<Option<PathBuf>
     let moved = (|| {
         // Restart files go first: they must never outlast the output that they continue.
         let restart = output.join("restart");
-        for (_, path) in store.own_files() {
+        for Entry { path, .. } in store.own_files() {
             fs::create_dir_all(&restart)?;
             for path in [path.clone(), parts::folder_of(&path)]
                 .iter()

@@ -1,15 +1,17 @@
 //! Restart points: their files, which set to resume from, and when to write the next.
 
-mod agenda;
 mod file;
 mod folder;
 mod parts;
+mod schedule;
+mod state;
 mod store;
 
-pub(crate) use agenda::{Agenda, Request};
-pub(crate) use file::{Header, Point};
+pub(crate) use file::{Header, RestartPoint};
 pub use folder::FolderLock;
-pub(crate) use folder::{absolute, move_aside};
+pub(crate) use folder::move_aside;
 pub use parts::Parts;
-pub(crate) use store::Store;
+pub(crate) use schedule::{Request, Schedule};
+pub(crate) use state::{CouplingState, InterfaceState};
 pub use store::recall_options;
+pub(crate) use store::{RestartFolder, absolute};

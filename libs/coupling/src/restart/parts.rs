@@ -8,17 +8,26 @@ use std::path::{Path, PathBuf};
 
 use glissade_formats::{InputError, restart};
 use glissade_ranks::Ranks;
-use serde::Serialize;
 use serde::de::DeserializeOwned;
+use serde::{Deserialize, Serialize};
 
-use super::Header;
-use crate::Error;
+use crate::error::Error;
 
 const KIND: &str = "part";
 const VERSION: u32 = 1;
 
 /// For each rank that wrote a restart point, the size in bytes of each of its parts.
-pub(super) type Listing = Vec<Vec<u64>>;
+#[derive(Clone, Default, Serialize, Deserialize)]
+#[serde(transparent)]
+pub(crate) struct Listing(Vec<Vec<u64>>);
+
+/// One part of a [`Listing`].
+struct Part {
+    /// The rank that wrote it.
+    writer: usize,
+    path: PathBuf,
+    size: u64,
+}
 
 pub(super) fn folder_of(restart_file: &Path) -> PathBuf {
     restart_file.with_extension("parts")
@@ -60,7 +69,7 @@ impl Parts {
         let ranks = Ranks::world();
         let most = ranks.largest(self.sizes.len() as f64) as usize;
         if most == 0 {
-            return Vec::new();
+            return Listing::default();
         }
         self.sizes.resize(most, 0.0);
         let sizes = |all: Vec<f64>| {
@@ -69,30 +78,33 @@ impl Parts {
                 .filter(|&it| it > 0)
                 .collect()
         };
-        ranks.gather(&self.sizes).into_iter().map(sizes).collect()
+        Listing(ranks.gather(&self.sizes).into_iter().map(sizes).collect())
     }
 }
 
-impl Header {
-    /// The writer's rank, the path and the size of each part.
-    fn each_part(&self, restart_file: &Path) -> impl Iterator<Item = (usize, PathBuf, u64)> {
-        self.parts
-            .iter()
-            .enumerate()
-            .flat_map(move |(rank, sizes)| {
-                let sizes = sizes.iter().enumerate();
-                sizes.map(move |(index, &size)| (rank, path_of(restart_file, rank, index), size))
+impl Listing {
+    pub(super) fn is_empty(&self) -> bool {
+        self.0.is_empty()
+    }
+
+    fn each_part(&self, restart_file: &Path) -> impl Iterator<Item = Part> {
+        self.0.iter().enumerate().flat_map(move |(rank, sizes)| {
+            let sizes = sizes.iter().enumerate();
+            sizes.map(move |(index, &size)| Part {
+                writer: rank,
+                path: path_of(restart_file, rank, index),
+                size,
             })
+        })
     }
 
     /// Partners can afford this check of each other's parts, and so all choose the same point.
-    pub(super) fn check_parts(&self, restart_file: &Path) -> Result<(), InputError> {
+    pub(super) fn check(&self, restart_file: &Path) -> Result<(), InputError> {
         let mut parts = self.each_part(restart_file);
-        match parts
-            .find(|(_, path, size)| fs::metadata(path).map(|it| it.len()).ok() != Some(*size))
+        match parts.find(|part| fs::metadata(&part.path).map(|it| it.len()).ok() != Some(part.size))
         {
             None => Ok(()),
-            Some((_, path, _)) => Err(InputError::new(format!(
+            Some(Part { path, .. }) => Err(InputError::new(format!(
                 "its part {} is missing or truncated",
                 path.display()
             ))),
@@ -101,15 +113,15 @@ impl Header {
 
     /// What this rank is to read: its own parts if the ranks are as many as before, and else an
     /// equal share of all.
-    pub(crate) fn own_parts(&self, restart_file: &Path) -> Vec<PathBuf> {
+    pub(crate) fn own_paths(&self, restart_file: &Path) -> Vec<PathBuf> {
         let ranks = Ranks::world();
         let share = ranks.share_of(self.each_part(restart_file).count());
-        let is_own = |place: usize, writer: usize| match self.parts.len() == ranks.count() {
+        let is_own = |place: usize, writer: usize| match self.0.len() == ranks.count() {
             true => writer == ranks.rank(),
             false => share.contains(&place),
         };
         let parts = self.each_part(restart_file).enumerate();
-        let own = parts.filter(|(place, (writer, ..))| is_own(*place, *writer));
-        own.map(|(_, (_, path, _))| path).collect()
+        let own = parts.filter(|(place, part)| is_own(*place, part.writer));
+        own.map(|(_, part)| part.path).collect()
     }
 }

@@ -4,11 +4,12 @@ use std::collections::BTreeMap;
 
 use coupling_config::{Constraint, Direction, Participant, PreciceConfig};
 
-use super::nearest::Map;
+use super::nearest::NearestNeighbour;
 
 /// The vertices of each mesh, by its name.
 pub(super) type Meshes = BTreeMap<String, Vec<f64>>;
 
+/// One data set on one mesh.
 pub(super) struct Field {
     pub mesh: String,
     pub data: String,
@@ -37,9 +38,18 @@ impl Field {
     }
 }
 
+/// The mapping of one data set.
+struct FieldMapping {
+    direction: Direction,
+    /// Indices of the two fields.
+    from: usize,
+    to: usize,
+    method: NearestNeighbour,
+}
+
 pub(super) struct Fields {
     pub all: Vec<Field>,
-    maps: Vec<(Direction, Map)>,
+    mappings: Vec<FieldMapping>,
 }
 
 impl Fields {
@@ -63,7 +73,7 @@ impl Fields {
         }
         let mut fields = Self {
             all,
-            maps: Vec::new(),
+            mappings: Vec::new(),
         };
         for mapping in &participant.mappings {
             let (used, own_mesh) = match mapping.direction {
@@ -75,12 +85,22 @@ impl Fields {
                 .filter(|it| it.mesh == *own_mesh)
                 .map(|it| &it.data)
             {
-                let end = |mesh| Some((fields.find(mesh, data)?, vertices(mesh)));
-                if let (Some(from), Some(to)) = (end(&mapping.from), end(&mapping.to)) {
-                    let sizes = [config.meshes[0].dimensions, fields.all[from.0].width];
-                    let is_conservative = mapping.constraint == Constraint::Conservative;
-                    let map = Map::new([from, to], sizes, is_conservative);
-                    fields.maps.push((mapping.direction, map));
+                let ends = (
+                    fields.find(&mapping.from, data),
+                    fields.find(&mapping.to, data),
+                );
+                if let (Some(from), Some(to)) = ends {
+                    let compute = match mapping.constraint {
+                        Constraint::Conservative => NearestNeighbour::conservative,
+                        _ => NearestNeighbour::consistent,
+                    };
+                    let (source, target) = (vertices(&mapping.from), vertices(&mapping.to));
+                    fields.mappings.push(FieldMapping {
+                        direction: mapping.direction,
+                        from,
+                        to,
+                        method: compute(config.meshes[0].dimensions, source, target),
+                    });
                 }
             }
         }
@@ -99,9 +119,9 @@ impl Fields {
     }
 
     pub(super) fn map(&mut self, direction: Direction) {
-        for (_, map) in self.maps.iter().filter(|it| it.0 == direction) {
-            if let Ok([from, to]) = self.all.get_disjoint_mut([map.from, map.to]) {
-                map.apply(&from.end, &mut to.end);
+        for mapping in self.mappings.iter().filter(|it| it.direction == direction) {
+            if let Ok([from, to]) = self.all.get_disjoint_mut([mapping.from, mapping.to]) {
+                mapping.method.apply(from.width, &from.end, &mut to.end);
             }
         }
     }

@@ -1,27 +1,26 @@
 //! The embedded back end: a serial scheme between two processes, without libprecice.
 
+mod convergence;
 mod fields;
-mod iteration;
+mod handshake;
 mod nearest;
 mod socket;
 mod support;
-mod watch;
+mod watch_point;
 
 use coupling_config::{Direction, Exchange, Scheme};
-use glissade_formats::InputError;
 
-use self::fields::{Fields, Meshes};
-use self::iteration::Judge;
+use self::convergence::Convergence;
+use self::fields::Fields;
+use self::handshake::handshake;
 use self::socket::Socket;
 pub(crate) use self::support::check;
-use self::watch::Watch;
-use super::{Connection, Start};
+use self::watch_point::WatchPointLog;
+use crate::backend::setup::Setup;
 use crate::clock::{Clock, has_reached};
+use crate::connection::{Connection, Step};
+use crate::error::Error;
 use crate::logs::{self, Log};
-use crate::{Error, Step};
-
-/// Changes with the messages.
-const PROTOCOL: u32 = 1;
 
 pub(super) struct Embedded {
     socket: Socket,
@@ -34,8 +33,9 @@ pub(super) struct Embedded {
     /// The second participant receives when it first needs to, so that it can write its output, or
     /// stop, while the first is computing.
     must_receive: bool,
-    judge: Option<Judge>,
-    watches: Vec<Watch>,
+    /// `None` in the first participant, and in an explicit scheme.
+    convergence: Option<Convergence>,
+    watch_points: Vec<WatchPointLog>,
     iterations_log: Option<Log>,
     clock: Clock,
     end_time: f64,
@@ -45,11 +45,11 @@ pub(super) struct Embedded {
 }
 
 impl Embedded {
-    pub(super) fn connect(start: &Start) -> Result<Self, Error> {
-        let (config, me) = (start.adapter.config(), start.adapter.participant());
+    pub(super) fn connect(setup: &Setup) -> Result<Self, Error> {
+        let (config, me) = (setup.adapter.config(), setup.adapter.participant());
         let scheme = config.schemes[0].clone();
-        let mut socket = Socket::open(start.meetings().swap_remove(0))?;
-        let meshes = greet(&mut socket, start)?;
+        let mut socket = Socket::open(setup.rendezvous().swap_remove(0))?;
+        let meshes = handshake(&mut socket, setup)?;
         let fields = Fields::new(config, me, &meshes);
         let indices = |is_wanted: &dyn Fn(&Exchange) -> bool| {
             let wanted = scheme.exchanges.iter().filter(|it| is_wanted(it));
@@ -57,46 +57,49 @@ impl Embedded {
                 .map(|it| fields.index(&it.field.mesh, &it.field.data))
                 .collect::<Vec<_>>()
         };
-        let is_initial = |it: &Exchange| it.initialize || start.is_resumed();
+        let is_initial = |it: &Exchange| it.initialize || setup.is_resumed();
         let initial_sent = indices(&|it| it.from == me.name && is_initial(it));
         let initial_received = indices(&|it| it.to == me.name && is_initial(it));
         let is_first = scheme.participants[0] == me.name;
-        let watches = me.watch_points.iter();
-        let watches = watches.map(|point| Watch::new(start, point, &meshes, &fields));
-        let has_judge = scheme.is_implicit() && !is_first;
+        let watch_points = me.watch_points.iter();
+        let watch_points =
+            watch_points.map(|point| WatchPointLog::new(setup, point, &meshes, &fields));
+        let measures_convergence = scheme.is_implicit() && !is_first;
         let mut this = Self {
             sent: indices(&|it| it.from == me.name),
             received: indices(&|it| it.to == me.name),
             must_receive: !is_first,
-            judge: has_judge.then(|| Judge::new(start, &scheme)).transpose()?,
-            watches: watches.collect::<Result<_, _>>()?,
+            convergence: measures_convergence
+                .then(|| Convergence::new(setup, &scheme))
+                .transpose()?,
+            watch_points: watch_points.collect::<Result<_, _>>()?,
             iterations_log: scheme
                 .is_implicit()
-                .then(|| iterations_log(start))
+                .then(|| iterations_log(setup))
                 .transpose()?,
-            clock: start.saved.clock,
-            end_time: start.run.end_time(),
+            clock: setup.saved.clock,
+            end_time: setup.run.end_time(),
             elapsed: 0.0,
             iteration: 1,
-            total_iterations: start.saved.iterations,
+            total_iterations: setup.saved.iterations,
             socket,
             scheme,
             is_first,
             fields,
         };
-        this.exchange_initial(start, &initial_sent, &initial_received)?;
+        this.exchange_initial(setup, &initial_sent, &initial_received)?;
         Ok(this)
     }
 
     fn exchange_initial(
         &mut self,
-        start: &Start,
+        setup: &Setup,
         sent: &[usize],
         received: &[usize],
     ) -> Result<(), Error> {
         if !sent.is_empty() {
-            for channel in &start.initial {
-                self.write(&channel.mesh, &channel.data, &channel.values)?;
+            for set in &setup.initial {
+                self.write(&set.mesh, &set.data, &set.values)?;
             }
             self.fields.map(Direction::Write);
         }
@@ -108,10 +111,10 @@ impl Embedded {
         self.fields.map(Direction::Read);
         self.fields.next_iteration();
         self.fields.next_window();
-        if start.is_resumed() {
+        if setup.is_resumed() {
             Ok(())
         } else {
-            self.watch()
+            self.log_watch_points()
         }
     }
 
@@ -136,15 +139,18 @@ impl Embedded {
         Ok(is_accepted)
     }
 
-    /// The second participant's end of an iteration.
-    fn answer(&mut self) -> Result<bool, Error> {
+    /// Measures convergence, relaxes and sends. True if the window is accepted.
+    fn end_iteration_as_second(&mut self) -> Result<bool, Error> {
         if self.must_receive {
             self.receive()?;
         }
         let mut is_accepted = true;
-        if let Some(judge) = &mut self.judge {
-            is_accepted = judge.accepts(&self.fields, self.clock.windows + 1, self.iteration)?;
-            if !is_accepted && let Some(factor) = judge.relaxation(&self.fields, self.iteration) {
+        if let Some(convergence) = &mut self.convergence {
+            is_accepted =
+                convergence.accepts(&self.fields, self.clock.windows + 1, self.iteration)?;
+            if !is_accepted
+                && let Some(factor) = convergence.relaxation(&self.fields, self.iteration)
+            {
                 for &i in &self.sent {
                     let field = &mut self.fields.all[i];
                     for (new, old) in field.end.iter_mut().zip(&field.previous) {
@@ -159,9 +165,9 @@ impl Embedded {
         Ok(is_accepted)
     }
 
-    fn watch(&mut self) -> Result<(), Error> {
-        let mut watches = self.watches.iter_mut();
-        watches.try_for_each(|watch| watch.record(self.clock.time(), &self.fields))
+    fn log_watch_points(&mut self) -> Result<(), Error> {
+        let mut watch_points = self.watch_points.iter_mut();
+        watch_points.try_for_each(|point| point.record(self.clock.time(), &self.fields))
     }
 
     fn next_window(&mut self) -> Result<(), Error> {
@@ -179,7 +185,7 @@ impl Embedded {
             ];
             log.row(row.map(logs::integer))?;
         }
-        self.watch()
+        self.log_watch_points()
     }
 }
 
@@ -227,7 +233,7 @@ impl Connection for Embedded {
         self.fields.map(Direction::Write);
         let is_accepted = match self.is_first {
             true => self.send(false).and_then(|()| self.receive())?,
-            false => self.answer()?,
+            false => self.end_iteration_as_second()?,
         };
         if is_accepted {
             return self.next_window().map(|()| Step::Accepted);
@@ -237,58 +243,13 @@ impl Connection for Embedded {
     }
 
     fn relaxation(&self) -> Option<f64> {
-        self.judge.as_ref()?.factor
+        self.convergence.as_ref()?.factor
     }
 }
 
-fn iterations_log(start: &Start) -> Result<Log, Error> {
-    let name = logs::file_name(start.adapter.name(), "iterations");
-    let mut log = Log::open(start.run.folder(), &name, &start.saved.logs)?;
+fn iterations_log(setup: &Setup) -> Result<Log, Error> {
+    let name = logs::file_name(setup.adapter.name(), "iterations");
+    let mut log = Log::open(setup.run.folder(), &name, &setup.saved.logs)?;
     log.head("  TimeWindow  TotalIterations  Iterations  Convergence")?;
     Ok(log)
-}
-
-/// Makes sure that both run the same case over the same time. Returns everyone's meshes.
-fn greet(socket: &mut Socket, start: &Start) -> Result<Meshes, Error> {
-    let xml = &start.adapter.config().source;
-    let ours = (
-        PROTOCOL,
-        crc32fast::hash(xml.text().as_bytes()),
-        start.saved.clock.windows,
-        start.run.end_time(),
-    );
-    let theirs: (u32, u32, u64, f64) = socket.swap(&ours)?;
-    let differences = [
-        (
-            ours.0 != theirs.0,
-            "is of another version",
-            "use executables of the same version",
-        ),
-        (
-            ours.1 != theirs.1,
-            "reads another configuration",
-            "give both the same file",
-        ),
-        (
-            ours.2 != theirs.2,
-            "starts at another time",
-            "give --resume to both or to neither",
-        ),
-        (
-            ours.3 != theirs.3,
-            "ends at another time",
-            "give both the same --end-time",
-        ),
-    ];
-    if let Some((_, cause, remedy)) = differences.iter().find(|it| it.0) {
-        let error = InputError::new(format!("{} {cause}", socket.partner));
-        return Err(error.in_file(xml.path()).remedy(remedy).into());
-    }
-    let own = start.meshes.iter();
-    let mut meshes: Meshes = own
-        .map(|it| (it.mesh.name.clone(), it.vertices.clone()))
-        .collect();
-    let theirs: Meshes = socket.swap(&meshes)?;
-    meshes.extend(theirs);
-    Ok(meshes)
 }

@@ -34,46 +34,34 @@ pub(super) fn nearest(d: usize, points: &[f64], queries: &[f64]) -> Vec<usize> {
     queries.chunks(d).map(find).collect()
 }
 
-/// One data set's way from one mesh to another.
-pub(super) struct Map {
-    /// Indices of the two fields.
-    pub from: usize,
-    pub to: usize,
-    width: usize,
+/// A mapping from the vertices of one mesh to those of another.
+pub(super) struct NearestNeighbour {
     /// Each pair of vertices adds the first's value to the second's.
     pairs: Vec<(usize, usize)>,
 }
 
-impl Map {
-    /// A conservative map hands each value to the nearest vertex; a consistent one fetches it.
-    pub(super) fn new(
-        [(from, source), (to, target)]: [(usize, &[f64]); 2],
-        [dimensions, width]: [usize; 2],
-        is_conservative: bool,
-    ) -> Self {
-        let pairs = match is_conservative {
-            true => nearest(dimensions, target, source)
-                .into_iter()
-                .enumerate()
-                .collect(),
-            false => nearest(dimensions, source, target)
-                .into_iter()
-                .zip(0..)
-                .collect(),
-        };
+impl NearestNeighbour {
+    /// Each vertex of `source` adds its value to the nearest of `target`, which keeps the sum.
+    pub(super) fn conservative(dimensions: usize, source: &[f64], target: &[f64]) -> Self {
+        let targets = nearest(dimensions, target, source).into_iter();
         Self {
-            from,
-            to,
-            width,
-            pairs,
+            pairs: targets.enumerate().collect(),
         }
     }
 
-    pub(super) fn apply(&self, source: &[f64], target: &mut [f64]) {
-        let w = self.width;
+    /// Each vertex of `target` takes the value of the nearest of `source`.
+    pub(super) fn consistent(dimensions: usize, source: &[f64], target: &[f64]) -> Self {
+        let sources = nearest(dimensions, source, target).into_iter();
+        Self {
+            pairs: sources.zip(0..).collect(),
+        }
+    }
+
+    /// Maps data that has `width` values for each vertex.
+    pub(super) fn apply(&self, width: usize, source: &[f64], target: &mut [f64]) {
         target.fill(0.0);
         for &(i, j) in &self.pairs {
-            (0..w).for_each(|k| target[j * w + k] += source[i * w + k]);
+            (0..width).for_each(|k| target[j * width + k] += source[i * width + k]);
         }
     }
 }

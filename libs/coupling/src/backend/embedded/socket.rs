@@ -10,43 +10,48 @@ use std::os::unix::net::{UnixListener, UnixStream};
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 
-use crate::Error;
-use crate::backend::{Meeting, lost};
+use crate::backend::rendezvous::Rendezvous;
+use crate::connection::connection_lost;
+use crate::error::Error;
 
-/// Carries whole messages. Waiting for one blocks in the kernel.
+/// Bytes. One read then takes the whole message of an interface of a few thousand vertices.
+const READ_BUFFER: usize = 1 << 16;
+
+/// Carries whole messages, each after its length in 8 bytes. Waiting for one blocks in the kernel.
 pub(super) struct Socket {
     stream: BufReader<UnixStream>,
     buffer: Vec<u8>,
-    accepts: bool,
+    listens: bool,
     pub partner: String,
 }
 
 impl Socket {
-    pub(super) fn open(mut meeting: Meeting) -> Result<Self, Error> {
-        let stream = match meeting.accepts {
+    pub(super) fn open(mut rendezvous: Rendezvous) -> Result<Self, Error> {
+        let stream = match rendezvous.listens {
             true => {
-                let accepted = accept(&mut meeting);
-                meeting.clear();
+                let accepted = accept(&mut rendezvous);
+                rendezvous.clear();
                 accepted?
             }
-            false => connect(&mut meeting)?,
+            false => connect(&mut rendezvous)?,
         };
         Ok(Self {
-            stream: BufReader::with_capacity(1 << 16, stream),
+            stream: BufReader::with_capacity(READ_BUFFER, stream),
             buffer: Vec::new(),
-            accepts: meeting.accepts,
-            partner: format!("`{}`", meeting.partner),
+            listens: rendezvous.listens,
+            partner: format!("`{}`", rendezvous.partner),
         })
     }
 
     pub(super) fn send(&mut self, message: &impl Serialize) -> Result<(), Error> {
         self.buffer.clear();
         self.buffer.extend([0; 8]);
-        ciborium::into_writer(message, &mut self.buffer).map_err(|e| lost(&self.partner, e))?;
+        ciborium::into_writer(message, &mut self.buffer)
+            .map_err(|e| connection_lost(&self.partner, e))?;
         let length = self.buffer.len() as u64 - 8;
         self.buffer[..8].copy_from_slice(&length.to_le_bytes());
         let sent = self.stream.get_mut().write_all(&self.buffer);
-        sent.map_err(|_| lost(&self.partner, "it has ended"))
+        sent.map_err(|_| connection_lost(&self.partner, "it has ended"))
     }
 
     pub(super) fn receive<T: DeserializeOwned>(&mut self) -> Result<T, Error> {
@@ -56,13 +61,14 @@ impl Socket {
             let mut message = (&mut self.stream).take(u64::from_le_bytes(length));
             message.read_to_end(&mut self.buffer)
         });
-        received.map_err(|_| lost(&self.partner, "it has ended"))?;
-        ciborium::from_reader(self.buffer.as_slice()).map_err(|error| lost(&self.partner, error))
+        received.map_err(|_| connection_lost(&self.partner, "it has ended"))?;
+        ciborium::from_reader(self.buffer.as_slice())
+            .map_err(|error| connection_lost(&self.partner, error))
     }
 
     /// Sends `ours` and receives theirs, in an order that cannot block both sides.
     pub(super) fn swap<T: DeserializeOwned>(&mut self, ours: &impl Serialize) -> Result<T, Error> {
-        if self.accepts {
+        if self.listens {
             self.send(ours)?;
             return self.receive();
         }
@@ -72,11 +78,11 @@ impl Socket {
 }
 
 /// The socket lives in a private temporary folder: its path must be short, and the case's file
-/// system may not hold sockets. The meeting folder holds a file with that path.
-fn accept(meeting: &mut Meeting) -> Result<UnixStream, Error> {
-    if fs::read_dir(&meeting.folder).is_ok_and(|mut entries| entries.next().is_some()) {
-        meeting.say_stale();
-        meeting.clear();
+/// system may not hold sockets. The rendezvous folder holds a file with that path.
+fn accept(rendezvous: &mut Rendezvous) -> Result<UnixStream, Error> {
+    if fs::read_dir(&rendezvous.folder).is_ok_and(|mut entries| entries.next().is_some()) {
+        rendezvous.report_stale_address();
+        rendezvous.clear();
     }
     let temporary = std::env::temp_dir();
     let mut builder = tempfile::Builder::new();
@@ -87,12 +93,12 @@ fn accept(meeting: &mut Meeting) -> Result<UnixStream, Error> {
     let path = private.path().join("socket");
     let listener = UnixListener::bind(&path).map_err(Error::writing(&path))?;
     let (address, draft) = (
-        meeting.folder.join("embedded"),
-        meeting.folder.join("embedded~"),
+        rendezvous.folder.join("embedded"),
+        rendezvous.folder.join("embedded~"),
     );
     let published = (|| {
         listener.set_nonblocking(true)?;
-        fs::create_dir_all(&meeting.folder)?;
+        fs::create_dir_all(&rendezvous.folder)?;
         fs::write(&draft, path.as_os_str().as_bytes())?;
         fs::rename(&draft, &address)
     })();
@@ -100,21 +106,21 @@ fn accept(meeting: &mut Meeting) -> Result<UnixStream, Error> {
     loop {
         let accepted = listener.accept();
         match accepted.and_then(|(stream, _)| stream.set_nonblocking(false).map(|()| stream)) {
-            Err(error) if error.kind() == ErrorKind::WouldBlock => meeting.wait()?,
+            Err(error) if error.kind() == ErrorKind::WouldBlock => rendezvous.wait()?,
             accepted => return accepted.map_err(Error::writing(&path)),
         }
     }
 }
 
 /// A stale address refuses the connection, and the partner replaces it when it starts.
-fn connect(meeting: &mut Meeting) -> Result<UnixStream, Error> {
-    let address = meeting.folder.join("embedded");
+fn connect(rendezvous: &mut Rendezvous) -> Result<UnixStream, Error> {
+    let address = rendezvous.folder.join("embedded");
     let attempt =
         || -> io::Result<_> { UnixStream::connect(OsString::from_vec(fs::read(&address)?)) };
     loop {
         match attempt() {
             Ok(stream) => return Ok(stream),
-            Err(_) => meeting.wait()?,
+            Err(_) => rendezvous.wait()?,
         }
     }
 }

@@ -7,80 +7,108 @@ use glissade_formats::{InputError, closest};
 
 const MEASURE: &str = "data mesh limit suffices strict";
 
-/// Each tag that is understood: its parent, its name and its attributes.
-const TAGS: &[(&str, &str, &str)] = &[
-    ("precice", "log", ""),
-    (
+/// A tag that the embedded back end understands.
+struct KnownTag {
+    /// The start of the name of the tag that holds it.
+    parent: &'static str,
+    name: &'static str,
+    /// Separated by spaces.
+    attributes: &'static str,
+}
+
+const fn tag(parent: &'static str, name: &'static str, attributes: &'static str) -> KnownTag {
+    KnownTag {
+        parent,
+        name,
+        attributes,
+    }
+}
+
+const TAGS: &[KnownTag] = &[
+    tag("precice", "log", ""),
+    tag(
         "precice",
         "profiling",
         "mode flush-every directory synchronize",
     ),
-    ("precice", "data:scalar", "name waveform-degree"),
-    ("precice", "data:vector", "name waveform-degree"),
-    ("precice", "mesh", "name dimensions"),
-    ("precice", "participant", "name"),
-    (
+    tag("precice", "data:scalar", "name waveform-degree"),
+    tag("precice", "data:vector", "name waveform-degree"),
+    tag("precice", "mesh", "name dimensions"),
+    tag("precice", "participant", "name"),
+    tag(
         "precice",
         "m2n:sockets",
         "acceptor connector exchange-directory",
     ),
-    ("precice", "coupling-scheme:serial-explicit", ""),
-    ("precice", "coupling-scheme:serial-implicit", ""),
-    ("mesh", "use-data", "name"),
-    ("participant", "provide-mesh", "name"),
-    (
+    tag("precice", "coupling-scheme:serial-explicit", ""),
+    tag("precice", "coupling-scheme:serial-implicit", ""),
+    tag("mesh", "use-data", "name"),
+    tag("participant", "provide-mesh", "name"),
+    tag(
         "participant",
         "receive-mesh",
         "name from safety-factor geometric-filter",
     ),
-    ("participant", "read-data", "name mesh"),
-    ("participant", "write-data", "name mesh"),
-    (
+    tag("participant", "read-data", "name mesh"),
+    tag("participant", "write-data", "name mesh"),
+    tag(
         "participant",
         "mapping:nearest-neighbor",
         "direction from to constraint",
     ),
-    ("participant", "watch-point", "name mesh coordinate"),
-    ("coupling-scheme", "participants", "first second"),
-    ("coupling-scheme", "time-window-size", "value method"),
-    ("coupling-scheme", "max-time", "value"),
-    ("coupling-scheme", "max-time-windows", "value"),
-    (
+    tag("participant", "watch-point", "name mesh coordinate"),
+    tag("coupling-scheme", "participants", "first second"),
+    tag("coupling-scheme", "time-window-size", "value method"),
+    tag("coupling-scheme", "max-time", "value"),
+    tag("coupling-scheme", "max-time-windows", "value"),
+    tag(
         "coupling-scheme",
         "exchange",
         "data mesh from to initialize substeps",
     ),
-    (IMPLICIT, "min-iterations", "value"),
-    (IMPLICIT, "max-iterations", "value"),
-    (IMPLICIT, "absolute-convergence-measure", MEASURE),
-    (IMPLICIT, "relative-convergence-measure", MEASURE),
-    (IMPLICIT, "residual-relative-convergence-measure", MEASURE),
-    (
+    tag(IMPLICIT, "min-iterations", "value"),
+    tag(IMPLICIT, "max-iterations", "value"),
+    tag(IMPLICIT, "absolute-convergence-measure", MEASURE),
+    tag(IMPLICIT, "relative-convergence-measure", MEASURE),
+    tag(IMPLICIT, "residual-relative-convergence-measure", MEASURE),
+    tag(
         IMPLICIT,
         "absolute-or-relative-convergence-measure",
         "data mesh abs-limit rel-limit suffices strict",
     ),
-    (IMPLICIT, "acceleration:constant", ""),
-    (IMPLICIT, "acceleration:aitken", ""),
-    ("acceleration:constant", "relaxation", "value"),
-    ("acceleration:aitken", "initial-relaxation", "value"),
-    ("acceleration:aitken", "data", "name mesh scaling"),
-    ("acceleration:aitken", "preconditioner", "type freeze-after"),
+    tag(IMPLICIT, "acceleration:constant", ""),
+    tag(IMPLICIT, "acceleration:aitken", ""),
+    tag("acceleration:constant", "relaxation", "value"),
+    tag("acceleration:aitken", "initial-relaxation", "value"),
+    tag("acceleration:aitken", "data", "name mesh scaling"),
+    tag("acceleration:aitken", "preconditioner", "type freeze-after"),
 ];
 
 const IMPLICIT: &str = "coupling-scheme:serial-implicit";
 
 /// Refuses all that the embedded back end would ignore, or that libprecice would refuse.
 pub(crate) fn check(config: &PreciceConfig) -> Result<(), InputError> {
-    tags(config, &config.root)?;
+    check_tags(config, &config.root)?;
     if let Some(third) = config.participants.get(2) {
-        return Err(beyond(config, &third.span, "a third <participant>"));
+        return Err(needs_libprecice(
+            config,
+            &third.span,
+            "a third <participant>",
+        ));
     }
     if let Some(second) = config.schemes.get(1) {
-        return Err(beyond(config, &second.span, "a second coupling scheme"));
+        return Err(needs_libprecice(
+            config,
+            &second.span,
+            "a second coupling scheme",
+        ));
     }
     if let Some(data) = config.data.iter().find(|data| data.degree > 1) {
-        return Err(beyond(config, &data.span, "a waveform-degree above 1"));
+        return Err(needs_libprecice(
+            config,
+            &data.span,
+            "a waveform-degree above 1",
+        ));
     }
     for mapping in config.mappings() {
         let is_plain = matches!(
@@ -88,60 +116,64 @@ pub(crate) fn check(config: &PreciceConfig) -> Result<(), InputError> {
             Constraint::Consistent | Constraint::Conservative
         );
         if !is_plain || mapping.from.is_empty() || mapping.to.is_empty() {
-            return Err(beyond(
+            return Err(needs_libprecice(
                 config,
                 &mapping.span,
                 "a scaled or just-in-time mapping",
             ));
         }
     }
-    meshes(config)?;
-    config.schemes.iter().try_for_each(|it| scheme(config, it))
+    check_meshes(config)?;
+    config
+        .schemes
+        .iter()
+        .try_for_each(|it| check_scheme(config, it))
 }
 
-fn beyond(config: &PreciceConfig, span: &Range<usize>, what: &str) -> InputError {
+fn needs_libprecice(config: &PreciceConfig, span: &Range<usize>, what: &str) -> InputError {
     let cause = format!("the embedded back end does not support {what}: libprecice is needed");
     let remedy = match cfg!(feature = "precice") {
         true => "run with `--backend precice`",
-        false => "install libprecice 3.4, and build with `--features precice`",
+        false => "install libprecice 3.2 to 3.4, and build again with scripts/install.sh",
     };
     config.source.error_at(span.clone(), cause).remedy(remedy)
 }
 
-fn tags(config: &PreciceConfig, parent: &Tag) -> Result<(), InputError> {
-    let known = || TAGS.iter().filter(|it| parent.name.starts_with(it.0));
+fn check_tags(config: &PreciceConfig, parent: &Tag) -> Result<(), InputError> {
+    let known = || TAGS.iter().filter(|it| parent.name.starts_with(it.parent));
     let or_typo = |error: InputError, near: Option<&str>| match near {
         Some(near) => error.remedy(format!("or did you mean `{near}`?")),
         None => error,
     };
     // The log settings are libprecice's own, and the embedded back end prints nothing.
     for tag in parent.children.iter().filter(|tag| tag.name != "log") {
-        let Some((_, _, attributes)) = known().find(|it| it.1 == tag.name) else {
+        let Some(KnownTag { attributes, .. }) = known().find(|it| it.name == tag.name) else {
             let near = closest(
                 &tag.name,
-                known().map(|it| it.1).filter(|it| !it.contains(':')),
+                known().map(|it| it.name).filter(|it| !it.contains(':')),
             );
             return Err(or_typo(
-                beyond(config, &tag.span, &format!("<{}>", tag.name)),
+                needs_libprecice(config, &tag.span, &format!("<{}>", tag.name)),
                 near,
             ));
         };
         for (name, _) in &tag.attributes {
             if !attributes.split(' ').any(|known| known == name) {
-                let error = beyond(config, &tag.span, &format!("`{name}` on <{}>", tag.name));
+                let error =
+                    needs_libprecice(config, &tag.span, &format!("`{name}` on <{}>", tag.name));
                 return Err(or_typo(error, closest(name, attributes.split(' '))));
             }
         }
-        tags(config, tag)?;
+        check_tags(config, tag)?;
     }
     Ok(())
 }
 
-fn fault(config: &PreciceConfig, span: &Range<usize>, cause: String, remedy: &str) -> InputError {
+fn invalid(config: &PreciceConfig, span: &Range<usize>, cause: String, remedy: &str) -> InputError {
     config.source.error_at(span.clone(), cause).remedy(remedy)
 }
 
-fn meshes(config: &PreciceConfig) -> Result<(), InputError> {
+fn check_meshes(config: &PreciceConfig) -> Result<(), InputError> {
     for mesh in &config.meshes {
         let name = &mesh.name;
         let providers = config
@@ -167,7 +199,7 @@ fn meshes(config: &PreciceConfig) -> Result<(), InputError> {
         } else {
             continue;
         };
-        return Err(fault(
+        return Err(invalid(
             config,
             &mesh.span,
             format!("`{name}` {cause}"),
@@ -177,8 +209,8 @@ fn meshes(config: &PreciceConfig) -> Result<(), InputError> {
     Ok(())
 }
 
-fn scheme(config: &PreciceConfig, scheme: &Scheme) -> Result<(), InputError> {
-    let refuse = |cause: &str, remedy| Err(fault(config, &scheme.span, cause.to_owned(), remedy));
+fn check_scheme(config: &PreciceConfig, scheme: &Scheme) -> Result<(), InputError> {
+    let refuse = |cause: &str, remedy| Err(invalid(config, &scheme.span, cause.to_owned(), remedy));
     let [first, second] = scheme.participants.as_slice() else {
         return refuse(
             "the scheme does not have two participants",
@@ -186,7 +218,11 @@ fn scheme(config: &PreciceConfig, scheme: &Scheme) -> Result<(), InputError> {
         );
     };
     if scheme.window_size.is_none() {
-        return Err(beyond(config, &scheme.span, "method=\"first-participant\""));
+        return Err(needs_libprecice(
+            config,
+            &scheme.span,
+            "method=\"first-participant\"",
+        ));
     } else if first == second {
         return refuse(
             "the scheme couples a participant to itself",
@@ -212,7 +248,7 @@ fn scheme(config: &PreciceConfig, scheme: &Scheme) -> Result<(), InputError> {
     for field in scheme.measures.iter().map(|measure| &measure.field) {
         if exchanged(&field.mesh, &field.data).is_none() {
             let cause = format!("`{}` is not exchanged on `{}`", field.data, field.mesh);
-            return Err(fault(
+            return Err(invalid(
                 config,
                 &field.span,
                 cause,
@@ -227,7 +263,12 @@ fn scheme(config: &PreciceConfig, scheme: &Scheme) -> Result<(), InputError> {
             .is_some_and(|it| it.degree == 0);
         if is_constant && exchange.substeps.unwrap_or(scheme.is_implicit()) {
             let cause = format!("`{}` has waveform-degree 0, and so no substeps", field.data);
-            return Err(fault(config, &field.span, cause, "add substeps=\"false\""));
+            return Err(invalid(
+                config,
+                &field.span,
+                cause,
+                "add substeps=\"false\"",
+            ));
         }
     }
     match &scheme.acceleration {
@@ -253,17 +294,23 @@ fn scheme(config: &PreciceConfig, scheme: &Scheme) -> Result<(), InputError> {
             [it] => {
                 let cause = format!("`{second}` does not send `{}` on `{}`", it.data, it.mesh);
                 let remedy = "a serial scheme accelerates the data of its second participant";
-                return Err(fault(config, &it.span, cause, remedy));
+                return Err(invalid(config, &it.span, cause, remedy));
             }
-            [_, it, ..] => return Err(beyond(config, &it.span, "Aitken on several data sets")),
+            [_, it, ..] => {
+                return Err(needs_libprecice(
+                    config,
+                    &it.span,
+                    "Aitken on several data sets",
+                ));
+            }
         },
         _ => {}
     }
-    flow(config, scheme)
+    check_data_flow(config, scheme)
 }
 
 /// Everything that is read must have been exchanged, and everything exchanged written.
-fn flow(config: &PreciceConfig, scheme: &Scheme) -> Result<(), InputError> {
+fn check_data_flow(config: &PreciceConfig, scheme: &Scheme) -> Result<(), InputError> {
     for participant in &config.participants {
         let leads = |direction, from: &str, to: &str| {
             let mut mappings = participant.mappings.iter();
@@ -279,7 +326,7 @@ fn flow(config: &PreciceConfig, scheme: &Scheme) -> Result<(), InputError> {
             {
                 let cause = format!("`{}` never arrives on `{}`", read.data, read.mesh);
                 let remedy = "add its <exchange>, or a read mapping from the exchanged mesh";
-                return Err(fault(config, &read.span, cause, remedy));
+                return Err(invalid(config, &read.span, cause, remedy));
             }
         }
         for sent in exchanges()
@@ -292,7 +339,7 @@ fn flow(config: &PreciceConfig, scheme: &Scheme) -> Result<(), InputError> {
             {
                 let cause = format!("`{}` is never written to `{}`", sent.data, sent.mesh);
                 let remedy = "add its <write-data>, or a write mapping to the exchanged mesh";
-                return Err(fault(config, &sent.span, cause, remedy));
+                return Err(invalid(config, &sent.span, cause, remedy));
             }
         }
     }

@@ -4,11 +4,15 @@
 use coupling_config::{Acceleration, Criterion, Scheme};
 
 use super::fields::{Field, Fields};
-use crate::Error;
-use crate::backend::Start;
+use crate::backend::setup::Setup;
+use crate::error::Error;
 use crate::logs::{self, Log};
 
-pub(super) struct Judge {
+/// libprecice logs a relative change as infinite where the norm that it refers to is below this.
+const NUMERICAL_ZERO: f64 = 1e-14;
+
+/// The convergence measures and the relaxation of one scheme.
+pub(super) struct Convergence {
     scheme: Scheme,
     /// The change in each measure's data in the window's first iteration.
     first_changes: Vec<f64>,
@@ -18,6 +22,7 @@ pub(super) struct Judge {
     log: Log,
 }
 
+/// The residual of the fixed-point iteration: new values minus those of the iteration before.
 fn change(field: &Field) -> impl Iterator<Item = f64> {
     field
         .end
@@ -30,10 +35,10 @@ fn norm(values: impl Iterator<Item = f64>) -> f64 {
     values.map(|value| value * value).sum::<f64>().sqrt()
 }
 
-impl Judge {
-    pub(super) fn new(start: &Start, scheme: &Scheme) -> Result<Self, Error> {
-        let name = logs::file_name(start.adapter.name(), "convergence");
-        let mut log = Log::open(start.run.folder(), &name, &start.saved.logs)?;
+impl Convergence {
+    pub(super) fn new(setup: &Setup, scheme: &Scheme) -> Result<Self, Error> {
+        let name = logs::file_name(setup.adapter.name(), "convergence");
+        let mut log = Log::open(setup.run.folder(), &name, &setup.saved.logs)?;
         let columns = scheme.measures.iter().map(|measure| {
             let kind = match measure.criterion {
                 Criterion::Absolute(_) => "Abs",
@@ -50,7 +55,7 @@ impl Judge {
         Ok(Self {
             scheme: scheme.clone(),
             first_changes: vec![0.0; scheme.measures.len()],
-            factor: start.saved.relaxation,
+            factor: setup.saved.relaxation,
             residual: Vec::new(),
             log,
         })
@@ -73,7 +78,7 @@ impl Judge {
                 *first = change;
             }
             let ratio = |to: f64| {
-                if to > 1e-14 {
+                if to > NUMERICAL_ZERO {
                     change / to
                 } else {
                     f64::INFINITY

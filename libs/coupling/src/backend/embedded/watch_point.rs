@@ -1,31 +1,31 @@
-//! Watch-points: all the data at a mesh's nearest vertex, after every window.
+//! WatchPointLog-points: all the data at a mesh's nearest vertex, after every window.
 
 use coupling_config::WatchPoint;
 
 use super::fields::{Fields, Meshes};
 use super::nearest::nearest;
-use crate::Error;
-use crate::backend::Start;
+use crate::backend::setup::Setup;
+use crate::error::Error;
 use crate::logs::{self, Log};
 
-pub(super) struct Watch {
+pub(super) struct WatchPointLog {
     mesh: String,
     vertex: usize,
     position: Vec<f64>,
     log: Log,
 }
 
-impl Watch {
+impl WatchPointLog {
     pub(super) fn new(
-        start: &Start,
+        setup: &Setup,
         point: &WatchPoint,
         meshes: &Meshes,
         fields: &Fields,
     ) -> Result<Self, Error> {
         let (d, vertices) = (point.coordinate.len(), &meshes[&point.mesh]);
         let vertex = nearest(d, vertices, &point.coordinate)[0];
-        let name = logs::file_name(start.adapter.name(), &format!("watchpoint-{}", point.name));
-        let mut log = Log::open(start.run.folder(), &name, &start.saved.logs)?;
+        let name = logs::file_name(setup.adapter.name(), &format!("watchpoint-{}", point.name));
+        let mut log = Log::open(setup.run.folder(), &name, &setup.saved.logs)?;
         let data = fields.all.iter().filter(|field| field.mesh == point.mesh);
         let data = data.map(|field| (field.data.as_str(), field.width));
         let columns = [("Time", 1), ("Coordinate", d)].into_iter().chain(data);

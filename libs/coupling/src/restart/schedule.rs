@@ -12,8 +12,8 @@ use std::path::PathBuf;
 use glissade_ranks::Ranks;
 use serde::{Deserialize, Serialize};
 
-use super::Store;
-use crate::Error;
+use super::store::RestartFolder;
+use crate::error::Error;
 
 /// What to do after a window. Stopping includes saving.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
@@ -42,15 +42,18 @@ impl Request {
     }
 }
 
+/// The content of `NAME.note`: the windows after which a participant asks all to save or to stop.
 #[derive(Clone, Copy, Default, Serialize, Deserialize)]
 struct Note {
+    /// A random number that tells this process from earlier ones.
     token: u64,
     /// The last two requests to save, because a partner may be one window behind.
     save: [Option<u64>; 2],
     stop: Option<u64>,
 }
 
-pub(crate) struct Agenda {
+/// One participant's note, and the paths of its partners'.
+pub(crate) struct Schedule {
     name: String,
     path: PathBuf,
     note: Note,
@@ -61,11 +64,11 @@ fn read(path: &PathBuf) -> Option<Note> {
     serde_json::from_slice(&fs::read(path).ok()?).ok()
 }
 
-impl Agenda {
-    pub(crate) fn new(store: &Store) -> Result<Self, Error> {
+impl Schedule {
+    pub(crate) fn new(store: &RestartFolder) -> Result<Self, Error> {
         let path = |name: &str| store.folder().join(format!("{name}.note"));
         let partners = store.everyone.iter().filter(|name| **name != store.name);
-        let agenda = Self {
+        let schedule = Self {
             name: store.name.clone(),
             path: path(&store.name),
             note: Note {
@@ -74,8 +77,8 @@ impl Agenda {
             },
             partners: partners.map(|name| (name.clone(), path(name))).collect(),
         };
-        agenda.publish().map_err(Error::writing(&agenda.path))?;
-        Ok(agenda)
+        schedule.publish().map_err(Error::writing(&schedule.path))?;
+        Ok(schedule)
     }
 
     fn publish(&self) -> std::io::Result<()> {
@@ -86,7 +89,7 @@ impl Agenda {
 
     /// Everyone's tokens. Glissade's participants have a new note once they are connected, so one
     /// with a request is left from another run, and its owner is now some other solver.
-    pub(crate) fn meet(&mut self) -> BTreeMap<String, u64> {
+    pub(crate) fn find_partners(&mut self) -> BTreeMap<String, u64> {
         let mut tokens = BTreeMap::from([(self.name.clone(), self.note.token)]);
         self.partners.retain(|(name, path)| {
             let note = read(path).filter(|note| note.stop.is_none() && note.save == [None; 2]);
