@@ -3,6 +3,7 @@
 mod aabb;
 mod bvh;
 mod cone;
+mod crossing;
 mod facet;
 pub mod repair;
 mod shape;
@@ -10,6 +11,7 @@ mod surface;
 mod tessellate;
 
 pub use aabb::Aabb;
+pub use crossing::{Crossing, CrossingSearch};
 pub use facet::Facet;
 pub use shape::{Shape, basis, unit};
 pub use surface::{Foot, Surface};
