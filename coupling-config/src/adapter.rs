@@ -5,6 +5,7 @@ use std::fmt::Display;
 use glissade_source::{InputError, SETTINGS_LIMIT, Source};
 
 use crate::boundary::Checker;
+use crate::declaration::{self, Declaration};
 use crate::settings::error_on;
 use crate::{
     Boundary, Constraint, DataKind, InterfaceSettings, Participant, PreciceConfig, Role, Scheme,
@@ -21,6 +22,9 @@ pub struct Adapter {
     boundaries: Vec<Boundary>,
     dimensions: usize,
     depth: Option<f64>,
+    is_depth_given: bool,
+    is_declared: bool,
+    gravity: Option<[f64; 3]>,
 }
 
 impl Adapter {
@@ -90,6 +94,9 @@ impl Adapter {
             settings: source.clone(),
             dimensions: mesh.map_or(0, |mesh| mesh.dimensions),
             depth: settings.depth,
+            is_depth_given: settings.depth.is_some(),
+            is_declared: false,
+            gravity: None,
             config,
             participant,
             boundaries,
@@ -105,13 +112,11 @@ impl Adapter {
             let error = self.config.source.error_at(span, cause);
             Err(error.remedy(format!("add a {what} for it")))
         };
-        let is_linked =
-            |link: &crate::Link| [&*link.acceptor, &link.connector].contains(&self.name());
         if self.boundaries.is_empty() {
             return lacks("<provide-mesh>");
         } else if self.schemes().next().is_none() {
             return lacks("<coupling-scheme:...>");
-        } else if !self.config.links.iter().any(is_linked) {
+        } else if !self.config.links.iter().any(|link| link.joins(self.name())) {
             return lacks("<m2n:sockets>");
         } else if self.dimensions == 3 && self.depth.is_some() {
             let error = error_on(&self.settings, "depth", "a 3D interface has no depth");
@@ -148,6 +153,24 @@ impl Adapter {
     /// The depth that `Force` data refers to. It is 1 in 3D.
     pub fn depth(&self) -> f64 {
         self.depth.filter(|_| self.dimensions == 2).unwrap_or(1.0)
+    }
+
+    /// Has the participant's depth and `gravity` compared with its partners', in a check and in a run.
+    /// `gravity` is the force per mass at a time, or `None` if the input does not mention any.
+    pub fn declare(&mut self, gravity: Option<impl Fn(f64) -> [f64; 3]>) {
+        // Partners sample the same times, also in a run without an end.
+        let end_time = self.end_time().unwrap_or(1.0);
+        self.gravity = gravity.map(|gravity| declaration::strongest(gravity, end_time));
+        self.is_declared = true;
+    }
+
+    /// `None` before [`declare`](Self::declare).
+    pub fn declaration(&self) -> Option<Declaration> {
+        self.is_declared.then(|| Declaration {
+            depth: self.depth(),
+            is_depth_given: self.is_depth_given,
+            gravity: self.gravity,
+        })
     }
 
     pub fn role(&self) -> Role {
@@ -203,6 +226,12 @@ impl Adapter {
     pub fn window_size(&self) -> Option<f64> {
         let sizes = self.schemes().filter_map(|scheme| scheme.window_size);
         sizes.reduce(f64::min)
+    }
+
+    /// Whether it is this participant that chooses the length of each window.
+    pub fn sets_window(&self) -> bool {
+        self.schemes()
+            .any(|scheme| scheme.window_size.is_none() && scheme.participants[0] == self.name())
     }
 
     /// When the configuration ends the run, if that is known beforehand.

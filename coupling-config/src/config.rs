@@ -203,17 +203,6 @@ impl PreciceConfig {
     }
 }
 
-impl Link {
-    /// Where the participant that works in `folder` publishes or looks for the link's address.
-    pub fn address_folder(&self, folder: &Path) -> PathBuf {
-        let exchange = folder.join(&self.exchange_directory);
-        // The folder gets removed, so a name must not lead out of `precice-run`.
-        let pair = format!("{}-{}", self.connector, self.acceptor).replace('/', "_");
-        let exchange = exchange.canonicalize().unwrap_or(exchange);
-        exchange.join("precice-run").join(pair)
-    }
-}
-
 impl Scheme {
     pub fn is_implicit(&self) -> bool {
         use SchemeKind::{ParallelExplicit, SerialExplicit};

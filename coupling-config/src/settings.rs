@@ -18,8 +18,8 @@ pub struct Settings {
     pub participant_name: Option<String>,
     /// The preCICE configuration, from this file's folder. Default: `../precice-config.xml`.
     pub precice_config_file_path: Option<PathBuf>,
-    /// The out-of-plane depth in metres that `Force` data of a 2D case refers to. Default: 1, or
-    /// the thickness of a 3D solid that serves a 2D interface.
+    /// The out-of-plane depth in metres that `Force` data of a 2D case refers to. Both participants
+    /// need the same. Default: 1 in the fluid, and its thickness in the solid.
     pub depth: Option<f64>,
     /// One entry for each mesh that the participant provides. Entries with the same
     /// `location_names` are one surface. Default: every mesh that the configuration lists for it.
@@ -122,14 +122,20 @@ impl Settings {
 
 /// An error that marks where the settings have `word` as a string or as a key.
 ///
-/// The same types are read from TOML and from JSON, so they carry no positions of their own.
+/// The same types are read from TOML, JSON and YAML, so they carry no positions of their own.
 pub(crate) fn error_on(source: &Source, word: &str, cause: impl Display) -> InputError {
     let text = source.text();
     let table = text.find("\n[coupling").or(text.find("\n[[coupling"));
+    let is_yaml = source
+        .path()
+        .extension()
+        .is_some_and(|it| it == "yml" || it == "yaml");
     let is_mention = |line: &str, at: usize| {
         let (before, after) = (&line[..at], &line[at + word.len()..]);
         let quoted = before.ends_with(['"', '\'']) && after.starts_with(['"', '\'']);
-        quoted || after.trim_start().starts_with('=')
+        let is_in_word = |c: char| c.is_alphanumeric() || matches!(c, '-' | '_');
+        let is_bare = !before.ends_with(is_in_word) && !after.starts_with(is_in_word);
+        quoted || is_yaml && is_bare || after.trim_start().starts_with('=')
     };
     let lines = text[table.unwrap_or(0)..].lines().chain(text.lines());
     let mention = lines

@@ -30,6 +30,12 @@ impl Tag {
         found.map(|(_, value)| value.as_str())
     }
 
+    /// Whether an attribute is true. libprecice takes every other word as false.
+    pub(crate) fn flag(&self, attribute: &str) -> bool {
+        let is_true = |it: &str| matches!(it.to_lowercase().as_str(), "1" | "true" | "yes" | "on");
+        self.get(attribute).is_some_and(is_true)
+    }
+
     /// The children called `name`. A name that ends in a colon stands for its whole family.
     pub(crate) fn all<'a>(&'a self, name: &'a str) -> impl Iterator<Item = &'a Tag> {
         let family = name.ends_with(':');

@@ -85,10 +85,8 @@ impl<'a> At<'a> {
         })
     }
 
-    /// libprecice takes every other word as false.
     pub(super) fn flag(self, attribute: &str) -> bool {
-        let word = self.1.get(attribute).unwrap_or_default().to_lowercase();
-        matches!(word.as_str(), "1" | "yes" | "true" | "on")
+        self.1.flag(attribute)
     }
 
     fn decimal(self, attribute: &str, word: &str) -> Result<f64, InputError> {

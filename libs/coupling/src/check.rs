@@ -4,9 +4,9 @@ use coupling_config::Adapter;
 use serde::{Deserialize, Serialize};
 
 use crate::error::Error;
-use crate::options::{Backend, Options};
+use crate::options::Backend;
+use crate::supervision;
 use crate::surface::Surface;
-use crate::{backend, interface, supervision};
 
 /// A participant's findings and estimates for valid input. Invalid input is an [`Error`] instead.
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
@@ -42,14 +42,8 @@ pub struct InterfacePoints {
 }
 
 impl CheckReport {
-    /// The coupling's part of a report. It makes the same checks as [`crate::Coupling::new`].
-    pub fn coupled(
-        options: &Options,
-        adapter: &Adapter,
-        surfaces: &[Surface],
-    ) -> Result<Self, Error> {
-        let backend = Some(backend::select(&options.run, adapter)?);
-        interface::check(adapter, surfaces)?;
+    /// The part of a report that partners compare.
+    pub(crate) fn of(adapter: &Adapter, backend: Backend, surfaces: &[Surface]) -> Self {
         let mut interfaces = Vec::new();
         for (boundary, surface) in adapter.boundaries().iter().zip(surfaces) {
             interfaces.extend(boundary.meshes.iter().map(|mesh| InterfacePoints {
@@ -60,21 +54,22 @@ impl CheckReport {
                 surface: surface.clone(),
             }));
         }
-        Ok(Self {
+        Self {
             participant: Some(adapter.name().to_owned()),
-            config: Some(adapter.config().source.path().to_owned()),
-            backend,
-            end_time: options.run.end_time.or(adapter.end_time()),
-            warnings: adapter.warnings(),
+            backend: Some(backend),
             interfaces,
             ..Self::default()
-        })
+        }
     }
 
     /// Prints the report as one line of JSON.
     pub fn print(&self) -> Result<(), Error> {
-        let json = serde_json::to_string(self);
-        supervision::say(json.map_err(|error| Error::failed(error, "use a path that is UTF-8"))?);
-        Ok(())
+        print_json(self)
     }
+}
+
+pub(crate) fn print_json(report: &impl Serialize) -> Result<(), Error> {
+    let json = serde_json::to_string(report);
+    supervision::say(json.map_err(|error| Error::failed(error, "use a path that is UTF-8"))?);
+    Ok(())
 }

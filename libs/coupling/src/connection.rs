@@ -26,6 +26,11 @@ pub(crate) trait Connection {
     /// `is_last` says that `dt` is all of [`window_left`](Self::window_left).
     fn advance(&mut self, dt: f64, is_last: bool) -> Result<Step, Error>;
 
+    /// The coordinates of another participant's mesh, where the configuration lets them be seen.
+    fn received_vertices(&self, _mesh: &str) -> Option<Vec<f64>> {
+        None
+    }
+
     /// The Aitken factor that the next window starts from, where the back end can restore it.
     fn relaxation(&self) -> Option<f64> {
         None

@@ -7,7 +7,9 @@ use glissade_formats::InputError;
 use glissade_ranks::Ranks;
 use serde::Serialize;
 
+use crate::agreement::{Description, Partners};
 use crate::backend::{self, MeshGeometry, Setup};
+use crate::check::CheckReport;
 use crate::clock::TOLERANCE;
 use crate::connection::{Connection, Step, Unconnected};
 use crate::error::Error;
@@ -15,7 +17,7 @@ use crate::interface::{self, Interface, ReadTime};
 use crate::options::{Backend, Options};
 use crate::restart::{CouplingState, Parts};
 use crate::run::{Run, Summary};
-use crate::supervision::short;
+use crate::supervision::{say, short};
 use crate::surface::Surface;
 use crate::{exit, interrupt, logs};
 
@@ -28,6 +30,8 @@ pub struct Coupling {
     run: Run,
     adapter: Adapter,
     backend: Backend,
+    /// `None` on all ranks but the root.
+    partners: Option<Partners>,
     interfaces: Vec<Interface>,
     connection: Box<dyn Connection>,
     saved: CouplingState,
@@ -35,6 +39,24 @@ pub struct Coupling {
     elapsed: f64,
     left: f64,
     iteration: u64,
+}
+
+impl CheckReport {
+    /// The coupling's part of a report. It makes the same checks as [`Coupling::new`].
+    pub fn coupled(
+        options: &Options,
+        adapter: &Adapter,
+        surfaces: &[Surface],
+    ) -> Result<Self, Error> {
+        let backend = backend::select(&options.run, adapter)?;
+        interface::check(adapter, surfaces)?;
+        Ok(Self {
+            config: Some(adapter.config().source.path().to_owned()),
+            end_time: options.run.end_time.or(adapter.end_time()),
+            warnings: adapter.warnings(),
+            ..Self::of(adapter, backend, surfaces)
+        })
+    }
 }
 
 impl Coupling {
@@ -50,6 +72,12 @@ impl Coupling {
         interface::check(adapter, &surfaces)?;
         let (mut run, saved) = Run::coupled(options, folder, adapter, backend)?;
         adapter.warnings().into_iter().for_each(|it| run.warn(it));
+        let introduce = || {
+            let report = CheckReport::of(adapter, backend, &surfaces);
+            let own = Description::new(report, Some(adapter), run.folder());
+            Partners::introduce(adapter, own, run.restart_folder())
+        };
+        let partners = Ranks::world().is_root().then(introduce).transpose()?;
         let pairs = adapter.boundaries().iter().zip(surfaces);
         let interfaces = pairs.map(|(boundary, it)| Interface::new(adapter, boundary, it));
         let mut interfaces: Vec<_> = interfaces.collect();
@@ -66,6 +94,7 @@ impl Coupling {
             run,
             adapter: adapter.clone(),
             backend,
+            partners,
             interfaces,
             connection: Box::new(Unconnected),
             saved: saved.unwrap_or_default(),
@@ -83,6 +112,8 @@ impl Coupling {
     /// Waits for the partners. What has been written by now is the initial data, where the
     /// configuration asks for any. `own_step` is the window's length where the configuration leaves
     /// that to this participant. With libprecice, the participant's folder becomes the working one.
+    ///
+    /// It refuses partners that cannot give a right result, and warns of other [disagreements](crate::agreement).
     pub fn connect(&mut self, own_step: f64) -> Result<(), Error> {
         if !self.run.is_ongoing() {
             return Ok(());
@@ -100,17 +131,32 @@ impl Coupling {
         let setup = Setup {
             adapter: &self.adapter,
             run: &self.run,
+            partners: self.partners.as_ref(),
             saved: &self.saved,
             meshes,
             initial: self.interfaces.iter().flat_map(|it| &it.writes).collect(),
             own_step,
         };
+        setup.partners.map_or(Ok(()), Partners::refuse_conflicts)?;
         self.connection = interrupt::interruptible(|| backend::connect(self.backend, &setup))?;
+        self.compare_with_partners()?;
         self.run.note_connection();
         for interface in &mut self.interfaces {
             interface.next_window(&mut *self.connection, 0.0)?;
         }
         self.left = self.connection.window_left()?;
+        Ok(())
+    }
+
+    fn compare_with_partners(&mut self) -> Result<(), Error> {
+        if let Some(partners) = &self.partners {
+            let verdict = partners.verdict(|mesh| self.connection.received_vertices(mesh))?;
+            verdict
+                .warnings
+                .into_iter()
+                .for_each(|it| self.run.warn(it));
+            verdict.not_checked.into_iter().for_each(say);
+        }
         Ok(())
     }
 

@@ -32,6 +32,7 @@
 //! # Ok(()) }
 //! ```
 
+pub mod agreement;
 mod backend;
 mod check;
 mod clock;
@@ -42,6 +43,7 @@ mod exit;
 mod interface;
 mod interrupt;
 mod logs;
+mod nearest;
 mod options;
 mod progress;
 mod restart;
@@ -49,6 +51,7 @@ mod run;
 pub mod supervision;
 mod surface;
 
+pub use agreement::Description;
 pub use check::{CheckReport, InterfacePoints};
 pub use connection::Step;
 pub use coupling::Coupling;

@@ -3,7 +3,7 @@
 /// For each of `queries`, the index of the nearest of `points`; the lowest among equals.
 ///
 /// Sweeps outwards along the axis of the points' largest extent, until no nearer one can follow.
-pub(super) fn nearest(d: usize, points: &[f64], queries: &[f64]) -> Vec<usize> {
+pub(crate) fn nearest(d: usize, points: &[f64], queries: &[f64]) -> Vec<usize> {
     let extent = |axis: usize| {
         let along = points.iter().skip(axis).step_by(d);
         let (low, high) = along.fold((f64::MAX, f64::MIN), |(a, b), &x| (a.min(x), b.max(x)));
@@ -35,14 +35,14 @@ pub(super) fn nearest(d: usize, points: &[f64], queries: &[f64]) -> Vec<usize> {
 }
 
 /// A mapping from the vertices of one mesh to those of another.
-pub(super) struct NearestNeighbour {
+pub(crate) struct NearestNeighbour {
     /// Each pair of vertices adds the first's value to the second's.
     pairs: Vec<(usize, usize)>,
 }
 
 impl NearestNeighbour {
     /// Each vertex of `source` adds its value to the nearest of `target`, which keeps the sum.
-    pub(super) fn conservative(dimensions: usize, source: &[f64], target: &[f64]) -> Self {
+    pub(crate) fn conservative(dimensions: usize, source: &[f64], target: &[f64]) -> Self {
         let targets = nearest(dimensions, target, source).into_iter();
         Self {
             pairs: targets.enumerate().collect(),
@@ -50,7 +50,7 @@ impl NearestNeighbour {
     }
 
     /// Each vertex of `target` takes the value of the nearest of `source`.
-    pub(super) fn consistent(dimensions: usize, source: &[f64], target: &[f64]) -> Self {
+    pub(crate) fn consistent(dimensions: usize, source: &[f64], target: &[f64]) -> Self {
         let sources = nearest(dimensions, source, target).into_iter();
         Self {
             pairs: sources.zip(0..).collect(),
@@ -58,7 +58,7 @@ impl NearestNeighbour {
     }
 
     /// Maps data that has `width` values for each vertex.
-    pub(super) fn apply(&self, width: usize, source: &[f64], target: &mut [f64]) {
+    pub(crate) fn apply(&self, width: usize, source: &[f64], target: &mut [f64]) {
         target.fill(0.0);
         for &(i, j) in &self.pairs {
             (0..width).for_each(|k| target[j * width + k] += source[i * width + k]);

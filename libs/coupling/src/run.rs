@@ -249,6 +249,10 @@ impl Run {
         &self.folder
     }
 
+    pub(crate) fn restart_folder(&self) -> &Path {
+        self.store.folder()
+    }
+
     pub(crate) fn options(&self) -> &RunOptions {
         &self.options
     }

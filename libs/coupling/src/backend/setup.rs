@@ -2,7 +2,7 @@
 
 use coupling_config::{Adapter, InterfaceMesh};
 
-use super::rendezvous::{DEFAULT_TIMEOUT, Rendezvous};
+use crate::agreement::Partners;
 use crate::interface::DataSet;
 use crate::restart::CouplingState;
 use crate::run::Run;
@@ -30,6 +30,8 @@ impl<'a> MeshGeometry<'a> {
 pub(crate) struct Setup<'a> {
     pub adapter: &'a Adapter,
     pub run: &'a Run,
+    /// `None` on all ranks but the root.
+    pub partners: Option<&'a Partners>,
     pub saved: &'a CouplingState,
     pub meshes: Vec<MeshGeometry<'a>>,
     /// The data to send first, where the configuration asks for initial data.
@@ -42,19 +44,5 @@ pub(crate) struct Setup<'a> {
 impl Setup<'_> {
     pub(super) fn is_resumed(&self) -> bool {
         self.saved.clock.windows > 0
-    }
-
-    /// One for each link that this participant has.
-    pub(super) fn rendezvous(&self) -> Vec<Rendezvous> {
-        let timeout = self
-            .run
-            .options()
-            .connect_timeout
-            .unwrap_or(DEFAULT_TIMEOUT);
-        let (name, folder) = (self.adapter.name(), self.run.folder());
-        let links = self.adapter.config().links.iter();
-        links
-            .filter_map(|link| Rendezvous::new(link, name, folder, timeout))
-            .collect()
     }
 }

@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use coupling_config::{Constraint, Direction, Participant, PreciceConfig};
 
-use super::nearest::NearestNeighbour;
+use crate::nearest::NearestNeighbour;
 
 /// The vertices of each mesh, by its name.
 pub(super) type Meshes = BTreeMap<String, Vec<f64>>;

@@ -3,7 +3,6 @@
 mod convergence;
 mod fields;
 mod handshake;
-mod nearest;
 mod socket;
 mod support;
 mod watch_point;
@@ -16,6 +15,7 @@ use self::handshake::handshake;
 use self::socket::Socket;
 pub(crate) use self::support::check;
 use self::watch_point::WatchPointLog;
+use crate::backend::rendezvous::Rendezvous;
 use crate::backend::setup::Setup;
 use crate::clock::{Clock, has_reached};
 use crate::connection::{Connection, Step};
@@ -48,7 +48,7 @@ impl Embedded {
     pub(super) fn connect(setup: &Setup) -> Result<Self, Error> {
         let (config, me) = (setup.adapter.config(), setup.adapter.participant());
         let scheme = config.schemes[0].clone();
-        let mut socket = Socket::open(setup.rendezvous().swap_remove(0))?;
+        let mut socket = Socket::open(Rendezvous::all(setup).swap_remove(0))?;
         let meshes = handshake(&mut socket, setup)?;
         let fields = Fields::new(config, me, &meshes);
         let indices = |is_wanted: &dyn Fn(&Exchange) -> bool| {

@@ -3,10 +3,10 @@
 use coupling_config::WatchPoint;
 
 use super::fields::{Fields, Meshes};
-use super::nearest::nearest;
 use crate::backend::setup::Setup;
 use crate::error::Error;
 use crate::logs::{self, Log};
+use crate::nearest::nearest;
 
 pub(super) struct WatchPointLog {
     mesh: String,

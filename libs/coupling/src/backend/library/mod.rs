@@ -1,6 +1,7 @@
 //! The libprecice back end.
 
 mod configuration;
+mod exports;
 mod log_forwarding;
 mod partition;
 mod watchdog;
@@ -9,13 +10,14 @@ use std::collections::BTreeMap;
 use std::env;
 use std::mem::ManuallyDrop;
 
-use coupling_config::LocationType;
+use coupling_config::{LocationType, ReceivedMesh};
 use glissade_formats::InputError;
 use glissade_ranks::Ranks;
 use precice::Participant;
 
 use self::log_forwarding::LogForwarding;
 use self::partition::LocalVertices;
+use crate::backend::rendezvous::Rendezvous;
 use crate::backend::setup::{MeshGeometry, Setup};
 use crate::connection::{Connection, Step, connection_lost};
 use crate::error::Error;
@@ -30,6 +32,8 @@ pub(super) struct Library {
     vertices: BTreeMap<String, LocalVertices>,
     /// Data with `waveform-degree="0"`.
     constant_data: Vec<String>,
+    /// The vertices of those of the partners' meshes that can be seen, by name.
+    received: BTreeMap<String, Vec<f64>>,
     logs: LogForwarding,
     /// Their names, for messages.
     partners: String,
@@ -73,25 +77,23 @@ impl Library {
             ranks.meet();
         }
         old_logs.restore_opened()?;
-        let rendezvous = setup.rendezvous();
+        let rendezvous = Rendezvous::all(setup);
         let partners: Vec<_> = rendezvous
             .iter()
             .map(|it| format!("`{}`", it.partner))
             .collect();
         let leads =
-            |it: &&coupling_config::Scheme| it.is_serial() && it.participants[0] == adapter.name();
-        let mut led = adapter.schemes().filter(leads);
+            |it: &coupling_config::Scheme| it.is_serial() && it.participants[0] == adapter.name();
         let constant = adapter.config().data.iter().filter(|data| data.degree == 0);
         let mut this = Self {
             participant: ManuallyDrop::new(participant.map_err(refused)?),
             vertices: BTreeMap::new(),
             constant_data: constant.map(|data| data.name.clone()).collect(),
+            received: BTreeMap::new(),
             logs: LogForwarding::default(),
             partners: partners.join(" or "),
-            own_window: led
-                .any(|it| it.window_size.is_none())
-                .then_some(setup.own_step),
-            is_serial_first: adapter.schemes().any(|it| leads(&it)),
+            own_window: adapter.sets_window().then_some(setup.own_step),
+            is_serial_first: adapter.schemes().any(leads),
             window: 0.0,
             has_failed: false,
         };
@@ -110,6 +112,9 @@ impl Library {
         };
         initialized.map_err(|error| this.explain(error))?;
         ranks.meet();
+        if ranks.is_alone() {
+            this.received = this.visible_meshes(setup);
+        }
         this.logs = old_logs.start_forwarding(setup)?;
         this.next_iteration().map_err(|error| this.explain(error))?;
         Ok(this)
@@ -149,6 +154,30 @@ impl Library {
         }
         self.vertices.insert(name.to_owned(), local);
         Ok(())
+    }
+
+    /// On several ranks, each would see only a part of a mesh.
+    fn visible_meshes(&self, setup: &Setup) -> BTreeMap<String, Vec<f64>> {
+        let (config, folder) = (setup.adapter.config(), setup.run.folder());
+        let vertices = |mesh: &ReceivedMesh| {
+            let dimensions = config.mesh(&mesh.name)?.dimensions;
+            if !mesh.has_api_access {
+                let (since, mut files) = (setup.partners?.started()?, mesh.exports.iter());
+                return files.find_map(|it| exports::vertices(&folder.join(it), since, dimensions));
+            }
+            let count = self.participant.get_mesh_vertex_size(&mesh.name).ok()? as usize;
+            let (mut ids, mut points) = (vec![0; count], vec![0.0; count * dimensions]);
+            let read = (self.participant).get_mesh_vertex_ids_and_coordinates(
+                &mesh.name,
+                &mut ids,
+                &mut points,
+            );
+            read.ok().map(|()| points)
+        };
+        let meshes = config.received_meshes(setup.adapter.name()).into_iter();
+        meshes
+            .filter_map(|mesh| vertices(&mesh).map(|points| (mesh.name, points)))
+            .collect()
     }
 
     fn explain(&self, error: precice::Error) -> Error {
@@ -247,6 +276,10 @@ impl Connection for Library {
             self.logs.forward()?;
         }
         Ok(step)
+    }
+
+    fn received_vertices(&self, mesh: &str) -> Option<Vec<f64>> {
+        self.received.get(mesh).cloned()
     }
 
     fn partner_awaits_next_window(&self) -> bool {

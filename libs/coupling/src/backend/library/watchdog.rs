@@ -130,7 +130,10 @@ fn watch(
         first = now.filter(|it| it.text.contains("PRIMARYCOM") || published.is_some());
         match first {
             Some(_) => rendezvous.wait()?,
-            None => thread::sleep(PAUSE),
+            None => {
+                rendezvous.refuse_conflicts()?;
+                thread::sleep(PAUSE);
+            }
         }
     }
     Ok(())
