@@ -6,10 +6,11 @@ use glissade_coupling::{CheckReport, Error, Options};
 use glissade_geometry::Vector;
 
 use crate::adapter::Wetted;
-use crate::input::{Case, Schedule, show};
+use crate::input::{Case, Schedule};
+use crate::physics::boundaries::Motion;
 use crate::physics::model::Condition;
-use crate::physics::walls::Motion;
 use crate::physics::{Layout, Real, Simulation};
+use crate::text::show;
 
 /// An imposed speed usually doubles somewhere in the flow, so it should stay below this share of
 /// the speed of sound.
@@ -88,7 +89,7 @@ pub(crate) fn report<R: Real, const D: usize>(
     report.memory_bytes = Some(particles * BYTES[D - 2] * (size_of::<R>() as u64 + 4) / 8);
     report.seconds = report
         .end_time
-        .map(|_| steps * seconds_a_step::<R, D>(case, layout));
+        .map(|_| steps * seconds_a_step::<R, D>(layout));
     report.print()
 }
 
@@ -120,10 +121,10 @@ fn imposed_speed<const D: usize>(case: &Case<D>, layout: &Layout<D>, end_time: f
             }));
         }
     }
-    let dt = case.model.stable_step(0.0, 0.0);
+    let dt = case.model.step_at_rest();
     for wall in &layout.walls {
-        if let Some(belt) = &wall.belt {
-            speed = speed.max(over_time(&wall.reference, &|x, t| belt.at(x, t)));
+        if let Some(along) = &wall.surface_velocity {
+            speed = speed.max(over_time(&wall.reference, &|x, t| along.at(x, t)));
         }
         if let Motion::Prescribed(d) = &wall.motion {
             speed = speed.max(over_time(&wall.reference, &|x, t| {
@@ -149,7 +150,7 @@ fn fall_speed<const D: usize>(layout: &Layout<D>) -> f64 {
 /// A place where two walls face each other across less than three spacings, and that width.
 fn narrow_gap<const D: usize>(layout: &Layout<D>) -> Option<(Vector<D>, f64)> {
     let (model, widest) = (&layout.model, 2.99 * layout.model.h);
-    let sliding = |wall: &&crate::physics::walls::Wall<D>| !wall.two_sided;
+    let sliding = |wall: &&crate::physics::boundaries::Wall<D>| !wall.two_sided;
     for wall in layout.walls.iter().filter(sliding) {
         for index in 0..wall.surface.facets().len() as u32 {
             let facet = wall.surface.facet(index);
@@ -159,9 +160,9 @@ fn narrow_gap<const D: usize>(layout: &Layout<D>) -> Option<(Vector<D>, f64)> {
                 let centre = start + normal * radius;
                 let facing = layout.walls.iter().filter_map(|other| {
                     let image = other.image(&model.domain, &centre);
-                    let (foot, their_normal) = other.closest(&image, 0.95 * radius)?;
+                    let (closest, their_normal) = other.closest(&image, 0.95 * radius)?;
                     (their_normal.dot(&normal) < -0.95)
-                        .then(|| radius + (foot.point - image).dot(&normal))
+                        .then(|| radius + (closest.point - image).dot(&normal))
                 });
                 let mut widths = facing.filter(|width| *width > 1e-3 * widest);
                 if let Some(width) = widths.next().filter(|_| {
@@ -176,14 +177,14 @@ fn narrow_gap<const D: usize>(layout: &Layout<D>) -> Option<(Vector<D>, f64)> {
 }
 
 /// Measured on a few steps of the flow at rest.
-fn seconds_a_step<R: Real, const D: usize>(case: &Case<D>, layout: Layout<D>) -> f64 {
+fn seconds_a_step<R: Real, const D: usize>(layout: Layout<D>) -> f64 {
     const STEPS: u64 = 5;
     let threads = rayon::current_num_threads() * layout.model.ranks.count();
     let nominal = layout.count as f64 / (NOMINAL_RATE[D - 2] * threads as f64);
     if layout.count > MOST_TIMED_PARTICLES {
         return nominal;
     }
-    let mut flow = Simulation::<R, D>::new(layout, case.level);
+    let mut flow = Simulation::<R, D>::new(layout);
     let span = STEPS as f64 * flow.stable_step();
     let mut timed = |end: f64| {
         let start = Instant::now();

@@ -5,10 +5,14 @@
 
 mod adapter;
 mod check;
+mod failure;
+mod history;
 mod input;
 mod output;
 mod physics;
+mod plan;
 mod session;
+mod text;
 
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;
@@ -94,6 +98,6 @@ fn run<R: Real, const D: usize>(case: &Case<D>, options: &Options) -> Result<(),
         Schedule::Coupled {
             adapter,
             boundaries,
-        } => adapter::run::<R, D>((options, &folder), (case, layout), (adapter, boundaries)),
+        } => adapter::run::<R, D>(options, &folder, case, layout, adapter, boundaries),
     }
 }

@@ -4,13 +4,10 @@ use glissade_coupling::{Error, Parts, Run};
 use glissade_formats::InputError;
 use serde::{Deserialize, Serialize};
 
-use crate::adapter::Memory;
-use crate::input::{Case, show};
+use crate::history::SurfaceHistory;
+use crate::input::Case;
 use crate::output::{Ledger, Recorder};
-use crate::physics::{Diverged, Layout, Packed, Real, Simulation, Snapshot};
-
-/// An uncoupled run reviews its time step, and looks for a request to stop, after this many steps.
-const STRETCH: u64 = 32;
+use crate::physics::{Layout, Packed, Real, Simulation, Snapshot};
 
 /// The most particles in one restart file. No rank then reads much more than its share.
 const PART: usize = 1 << 18;
@@ -22,7 +19,7 @@ pub(crate) struct Saved<const D: usize> {
     flow: Snapshot<D>,
     output: Ledger<D>,
     /// For each coupled surface.
-    pub coupling: Vec<Memory<D>>,
+    pub coupling: Vec<SurfaceHistory<D>>,
     /// The smoothing length, to notice an input that has changed.
     h: f64,
 }
@@ -39,7 +36,7 @@ impl<R: Real, const D: usize> Session<R, D> {
         run: &mut Run,
         saved: Option<Saved<D>>,
     ) -> Result<Self, Error> {
-        let mut simulation = Simulation::new(layout, case.level);
+        let mut simulation = Simulation::new(layout);
         let changed = || {
             InputError::new(
                 "the restart point has another spacing, or other walls, openings or fluids",
@@ -74,11 +71,11 @@ impl<R: Real, const D: usize> Session<R, D> {
     pub(crate) fn save(
         &mut self,
         parts: &mut Parts,
-        coupling: Vec<Memory<D>>,
+        coupling: Vec<SurfaceHistory<D>>,
     ) -> Result<Saved<D>, Error> {
         let (output, mut flow) = (self.recorder.settle()?, Snapshot::default());
         let simulation = &self.simulation;
-        if simulation.model.ranks.is_alone() && simulation.tally.particles <= PART as u64 {
+        if simulation.model.ranks.is_alone() && simulation.progress.particles <= PART as u64 {
             simulation.save(&mut flow);
         } else {
             simulation.save_all_but_particles(&mut flow);
@@ -104,46 +101,18 @@ pub(crate) fn run_alone<R: Real, const D: usize>(
     let saved = run.resumed()?;
     let mut session = Session::<R, D>::open(case, layout, &mut run, saved)?;
     while run.is_ongoing() {
-        let time = session.simulation.tally.time;
+        let time = session.simulation.progress.time;
         let due = session.recorder.next_due(time);
-        let mut end = if due > run.end_time() - 1e-3 * (due - time) {
+        let end = if due > run.end_time() - 1e-3 * (due - time) {
             run.end_time()
         } else {
             due
         };
-        let mut steps = session.simulation.steps_to(end);
-        if steps >= 2 * STRETCH {
-            (end, steps) = (time + (end - time) * STRETCH as f64 / steps as f64, STRETCH);
-        }
-        session.simulation.advance(end, steps)?;
+        let end = session.simulation.advance_towards(end)?;
         session.recorder.record(&mut session.simulation, &mut run)?;
         run.accept_in_parts(end, |parts| session.save(parts, Vec::new()))?;
     }
     session
         .recorder
         .finish(&session.simulation, run.finish(), run.output())
-}
-
-impl<const D: usize> From<Diverged<D>> for Error {
-    fn from(
-        Diverged {
-            time,
-            position,
-            speed,
-        }: Diverged<D>,
-    ) -> Self {
-        let state = if speed.is_finite() {
-            format!("has the speed {speed:.3e}")
-        } else {
-            "has a state that is not a number".into()
-        };
-        Self::failed(
-            format!(
-                "the flow diverged at t = {time:.6}: a particle near {} {state}",
-                show(&position)
-            ),
-            "raise `sound_speed` or lower `numerics.courant`, and check that every expression stays finite; \
-             in a coupled run, use a shorter time window or an acceleration",
-        )
-    }
 }

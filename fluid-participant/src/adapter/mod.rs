@@ -6,7 +6,7 @@ use std::path::Path;
 
 use glissade_coupling::{Adapter, Coupling, Error, Options, Step};
 
-pub(crate) use wetted::{Memory, Wetted};
+pub(crate) use wetted::Wetted;
 
 use crate::input::Case;
 use crate::physics::{Band, Layout, Real, Simulation, Snapshot};
@@ -22,14 +22,17 @@ struct Trials<R: Real, const D: usize> {
 }
 
 pub(crate) fn run<R: Real, const D: usize>(
-    (options, folder): (&Options, &Path),
-    (case, mut layout): (&Case<D>, Layout<D>),
-    (adapter, boundaries): (&Adapter, &[Vec<usize>]),
+    options: &Options,
+    folder: &Path,
+    case: &Case<D>,
+    mut layout: Layout<D>,
+    adapter: &Adapter,
+    boundaries: &[Vec<usize>],
 ) -> Result<(), Error> {
     let mut wetted = Wetted::new(adapter, boundaries, &layout.walls, &case.model);
     let mut coupling = Coupling::new(options, folder, adapter, wetted.surfaces(&layout.walls))?;
     let mut saved: Option<Saved<D>> = coupling.run().resumed()?;
-    coupling.connect(STEPS_IN_OWN_WINDOW * case.model.stable_step(0.0, 0.0))?;
+    coupling.connect(STEPS_IN_OWN_WINDOW * case.model.step_at_rest())?;
     match &mut saved {
         Some(saved) => wetted.recall(std::mem::take(&mut saved.coupling)),
         // The solid may start deformed, and then the fluid is filled in around it.
@@ -48,14 +51,15 @@ pub(crate) fn run<R: Real, const D: usize>(
         let trials = adapter.is_implicit().then_some(&mut trials);
         solve_window(
             &mut session.simulation,
-            (&mut coupling, adapter),
+            &mut coupling,
+            adapter,
             &mut wetted,
             trials,
         )?;
         session
             .recorder
             .record(&mut session.simulation, coupling.run())?;
-        coupling.accept_in_parts(|parts| session.save(parts, wetted.memories()))?;
+        coupling.accept_in_parts(|parts| session.save(parts, wetted.histories()))?;
     }
     let output = coupling.run().output().to_owned();
     let Session {
@@ -68,7 +72,8 @@ pub(crate) fn run<R: Real, const D: usize>(
 /// Iterates on the band at the interface where that pays, and else on the whole flow.
 fn solve_window<R: Real, const D: usize>(
     whole: &mut Simulation<R, D>,
-    (coupling, adapter): (&mut Coupling, &Adapter),
+    coupling: &mut Coupling,
+    adapter: &Adapter,
     wetted: &mut Wetted<D>,
     trials: Option<&mut Trials<R, D>>,
 ) -> Result<(), Error> {

@@ -2,47 +2,28 @@
 
 use glissade_coupling::{Adapter, Coupling, Error, Surface};
 use glissade_geometry::Vector;
-use serde::{Deserialize, Serialize};
 
+use crate::history::SurfaceHistory;
+use crate::physics::boundaries::{Motion, Wall};
 use crate::physics::model::Model;
-use crate::physics::walls::{Motion, Wall};
 use crate::physics::{Real, Simulation};
 
-/// What one surface remembers of earlier windows, for each node.
-#[derive(Clone, Default, Serialize, Deserialize)]
-pub(crate) struct Memory<const D: usize> {
-    /// The solid's displacement at the end of the last window.
-    displacement: Vec<Vector<D>>,
-    /// Its mean velocity in that window, and its acceleration before.
-    velocity: Vec<Vector<D>>,
-    acceleration: Vec<Vector<D>>,
-    /// The impulse that the fluid has lost and the solid has not yet been given.
-    owed: Vec<Vector<D>>,
-    /// The mean force in the last window. Empty before the first.
-    #[serde(default)]
-    force: Vec<Vector<D>>,
-    /// The acceleration that the fluid felt in the last window.
-    #[serde(default)]
-    bend: Vec<Vector<D>>,
-    /// The length of the last window. Zero before the first.
-    length: f64,
-}
-
-struct Side<const D: usize> {
+struct CoupledSurface<const D: usize> {
     walls: Vec<usize>,
-    memory: Memory<D>,
+    history: SurfaceHistory<D>,
     /// The displacement at the end of this window, and the acceleration within it.
     target: Vec<Vector<D>>,
-    bend: Vec<Vector<D>>,
+    acceleration: Vec<Vector<D>>,
     /// The solid's displacement once the window is accepted.
     accepted: Vec<Vector<D>>,
+    /// The impulse that the solid was last sent.
     written: Vec<Vector<D>>,
     /// In the coupling's layout.
     flat: Vec<f64>,
 }
 
 pub(crate) struct Wetted<const D: usize> {
-    sides: Vec<Side<D>>,
+    surfaces: Vec<CoupledSurface<D>>,
     /// How much of the last acceleration goes into a window's first guess. `None` where the
     /// solid's data is current, or where an accelerator must see what the fluid was given.
     prediction: Option<f64>,
@@ -63,41 +44,20 @@ impl<const D: usize> Wetted<D> {
         walls: &[Wall<D>],
         model: &Model<D>,
     ) -> Self {
-        let side = |members: &Vec<usize>| {
-            let zeros = vec![
-                Vector::zeros();
-                members
-                    .iter()
-                    .map(|&wall| walls[wall].reference.len())
-                    .sum()
-            ];
-            let [
-                displacement,
-                velocity,
-                acceleration,
-                owed,
-                target,
-                bend,
-                accepted,
-                written,
-            ] = std::array::from_fn(|_| zeros.clone());
-            let memory = Memory {
-                displacement,
-                velocity,
-                acceleration,
-                owed,
-                force: Vec::new(),
-                bend: zeros.clone(),
-                length: 0.0,
-            };
-            Side {
+        let coupled = |members: &Vec<usize>| {
+            let nodes = members
+                .iter()
+                .map(|&wall| walls[wall].reference.len())
+                .sum();
+            let zeros = vec![Vector::zeros(); nodes];
+            CoupledSurface {
                 walls: members.clone(),
-                memory,
-                target,
-                bend,
-                accepted,
-                written,
-                flat: vec![0.0; D * zeros.len()],
+                history: SurfaceHistory::at_rest(nodes),
+                target: zeros.clone(),
+                acceleration: zeros.clone(),
+                accepted: zeros.clone(),
+                written: zeros,
+                flat: vec![0.0; D * nodes],
             }
         };
         // Without iterations to correct it, a quadratic guess would amplify noise.
@@ -107,7 +67,7 @@ impl<const D: usize> Wetted<D> {
             && adapter.is_implicit()
             && adapter.schemes().all(|scheme| scheme.min_iterations >= 2);
         Self {
-            sides: boundaries.iter().map(side).collect(),
+            surfaces: boundaries.iter().map(coupled).collect(),
             prediction,
             guesses_force,
             transit: model.h / model.fluid.sound_speed,
@@ -115,12 +75,12 @@ impl<const D: usize> Wetted<D> {
     }
 
     pub(crate) fn surfaces(&self, walls: &[Wall<D>]) -> Vec<Surface> {
-        let surface = |side: &Side<D>| {
+        let surface = |coupled: &CoupledSurface<D>| {
             let mut surface = Surface {
                 dimensions: D,
                 ..Surface::default()
             };
-            for wall in side.walls.iter().map(|&wall| &walls[wall]) {
+            for wall in coupled.walls.iter().map(|&wall| &walls[wall]) {
                 let first = surface.nodes.len() / D;
                 surface.nodes.extend(wall.reference.iter().flatten());
                 surface
@@ -134,18 +94,21 @@ impl<const D: usize> Wetted<D> {
             }
             surface
         };
-        self.sides.iter().map(surface).collect()
+        self.surfaces.iter().map(surface).collect()
     }
 
-    pub(crate) fn memories(&self) -> Vec<Memory<D>> {
-        self.sides.iter().map(|side| side.memory.clone()).collect()
+    pub(crate) fn histories(&self) -> Vec<SurfaceHistory<D>> {
+        self.surfaces
+            .iter()
+            .map(|coupled| coupled.history.clone())
+            .collect()
     }
 
-    pub(crate) fn recall(&mut self, memories: Vec<Memory<D>>) {
-        self.sides
+    pub(crate) fn recall(&mut self, histories: Vec<SurfaceHistory<D>>) {
+        self.surfaces
             .iter_mut()
-            .zip(memories)
-            .for_each(|(side, memory)| side.memory = memory);
+            .zip(histories)
+            .for_each(|(coupled, history)| coupled.history = history);
     }
 
     /// The walls as the solid's initial data displaces them, unless that is zero.
@@ -156,13 +119,13 @@ impl<const D: usize> Wetted<D> {
     ) -> Result<Option<Vec<Wall<D>>>, Error> {
         self.read_final(coupling)?;
         let mut walls = walls.to_vec();
-        for (index, side) in self.sides.iter_mut().enumerate() {
-            side.memory.displacement.clone_from(&side.accepted);
-            if coupling.read_velocity(index, 0.0, &mut side.flat)? {
-                side.memory.velocity = vectors(&side.flat).collect();
+        for (index, coupled) in self.surfaces.iter_mut().enumerate() {
+            coupled.history.displacement.clone_from(&coupled.accepted);
+            if coupling.read_velocity(index, 0.0, &mut coupled.flat)? {
+                coupled.history.velocity = vectors(&coupled.flat).collect();
             }
-            let mut displacements = side.accepted.iter();
-            for &wall in &side.walls {
+            let mut displacements = coupled.accepted.iter();
+            for &wall in &coupled.walls {
                 if let Motion::Coupled(path) = &mut walls[wall].motion {
                     path.nodes
                         .iter_mut()
@@ -172,9 +135,9 @@ impl<const D: usize> Wetted<D> {
             }
         }
         Ok(self
-            .sides
+            .surfaces
             .iter()
-            .flat_map(|side| &side.accepted)
+            .flat_map(|coupled| &coupled.accepted)
             .any(|d| d.norm() > 0.0)
             .then_some(walls))
     }
@@ -182,14 +145,18 @@ impl<const D: usize> Wetted<D> {
     /// Writes the last window's force as a first guess, where that is allowed. The solid's answer
     /// predicts the motion well, and costs the fluid nothing.
     pub(crate) fn guess_forces(&mut self, coupling: &mut Coupling) -> bool {
-        let guesses =
-            self.guesses_force && self.sides.iter().all(|side| !side.memory.force.is_empty());
-        for (index, side) in self.sides.iter_mut().enumerate().filter(|_| guesses) {
-            side.flat
+        let guesses = self.guesses_force
+            && self
+                .surfaces
+                .iter()
+                .all(|coupled| !coupled.history.force.is_empty());
+        for (index, coupled) in self.surfaces.iter_mut().enumerate().filter(|_| guesses) {
+            coupled
+                .flat
                 .iter_mut()
-                .zip(side.memory.force.iter().flatten())
+                .zip(coupled.history.force.iter().flatten())
                 .for_each(|(flat, force)| *flat = *force);
-            coupling.write_forces(index, &side.flat);
+            coupling.write_forces(index, &coupled.flat);
         }
         guesses
     }
@@ -200,17 +167,21 @@ impl<const D: usize> Wetted<D> {
         coupling: &mut Coupling,
         length: f64,
     ) -> Result<(), Error> {
-        for (index, side) in self.sides.iter_mut().enumerate() {
+        for (index, coupled) in self.surfaces.iter_mut().enumerate() {
             match self.prediction.filter(|_| coupling.iteration() == 1) {
-                Some(order) => side.predict(order, length),
-                None => side.read(coupling, index, length)?,
+                Some(order) => coupled.predict(order, length),
+                None => coupled.read(coupling, index, length)?,
             }
             // The pressure at a wall follows its acceleration at the speed of sound. If it followed
             // at once, a spacing of fluid would be added mass however short the window, and a light
             // wall's iterations would diverge.
             if length < self.transit {
-                for (bend, before) in side.bend.iter_mut().zip(&side.memory.bend) {
-                    *bend = before.lerp(bend, length / self.transit);
+                for (acceleration, before) in coupled
+                    .acceleration
+                    .iter_mut()
+                    .zip(&coupled.history.felt_acceleration)
+                {
+                    *acceleration = before.lerp(acceleration, length / self.transit);
                 }
             }
         }
@@ -219,21 +190,21 @@ impl<const D: usize> Wetted<D> {
 
     /// Sends the walls from where they are to the target.
     pub(crate) fn drive<R: Real>(&self, flow: &mut Simulation<R, D>, length: f64) {
-        for side in &self.sides {
-            let mut goals = side.target.iter().zip(&side.bend);
-            for &wall in &side.walls {
+        for coupled in &self.surfaces {
+            let mut goals = coupled.target.iter().zip(&coupled.acceleration);
+            for &wall in &coupled.walls {
                 let Motion::Coupled(path) = &mut flow.walls[wall].motion else {
                     continue;
                 };
-                for (node, (target, bend)) in (0..path.nodes.len()).zip(&mut goals) {
-                    let start = path.displacement(node, flow.tally.time);
+                for (node, (target, acceleration)) in (0..path.nodes.len()).zip(&mut goals) {
+                    let start = path.displacement(node, flow.progress.time);
                     path.nodes[node] = [
                         start,
-                        (target - start) / length - bend * (0.5 * length),
-                        *bend,
+                        (target - start) / length - acceleration * (0.5 * length),
+                        *acceleration,
                     ];
                 }
-                path.start_time = flow.tally.time;
+                path.start_time = flow.progress.time;
             }
         }
     }
@@ -244,74 +215,68 @@ impl<const D: usize> Wetted<D> {
         flow: &Simulation<R, D>,
         length: f64,
     ) {
-        for (index, side) in self.sides.iter_mut().enumerate() {
-            let impulses = side
+        for (index, coupled) in self.surfaces.iter_mut().enumerate() {
+            let impulses = coupled
                 .walls
                 .iter()
                 .flat_map(|&wall| &flow.walls[wall].impulse.nodal);
             for (node, impulse) in impulses.enumerate() {
-                side.written[node] = impulse + side.memory.owed[node];
-                side.flat[D * node..][..D]
-                    .copy_from_slice((side.written[node] / length).as_slice());
+                coupled.written[node] = impulse + coupled.history.impulse_residual[node];
+                coupled.flat[D * node..][..D]
+                    .copy_from_slice((coupled.written[node] / length).as_slice());
             }
-            coupling.write_forces(index, &side.flat);
+            coupling.write_forces(index, &coupled.flat);
         }
     }
 
     /// To be called when a window has been accepted.
     pub(crate) fn read_final(&mut self, coupling: &mut Coupling) -> Result<(), Error> {
-        for (index, side) in self.sides.iter_mut().enumerate() {
-            coupling.read_displacement(index, 0.0, &mut side.flat)?;
-            side.accepted
+        for (index, coupled) in self.surfaces.iter_mut().enumerate() {
+            coupling.read_displacement(index, 0.0, &mut coupled.flat)?;
+            coupled
+                .accepted
                 .iter_mut()
-                .zip(vectors(&side.flat))
+                .zip(vectors(&coupled.flat))
                 .for_each(|(accepted, d)| *accepted = d);
         }
         Ok(())
     }
 
     pub(crate) fn aim_at_final(&mut self, length: f64) {
-        for side in &mut self.sides {
-            for node in 0..side.target.len() {
-                side.bend[node] +=
-                    (side.accepted[node] - side.target[node]) / (length * length.max(self.transit));
+        for coupled in &mut self.surfaces {
+            for node in 0..coupled.target.len() {
+                coupled.acceleration[node] += (coupled.accepted[node] - coupled.target[node])
+                    / (length * length.max(self.transit));
             }
-            side.target.clone_from(&side.accepted);
+            coupled.target.clone_from(&coupled.accepted);
         }
     }
 
     /// Whatever the whole flow's impulse differs by from the band's, the solid gets in the next
     /// window. No momentum is lost at the interface.
     pub(crate) fn close_window<R: Real>(&mut self, whole: &Simulation<R, D>, length: f64) {
-        for side in &mut self.sides {
-            let (gap, memory) = (side.memory.gap(length), &mut side.memory);
-            memory.force.clear();
-            let impulses = side
+        for coupled in &mut self.surfaces {
+            let (gap, history) = (coupled.history.gap(length), &mut coupled.history);
+            history.force.clear();
+            let impulses = coupled
                 .walls
                 .iter()
                 .flat_map(|&wall| &whole.walls[wall].impulse.nodal);
             for (node, impulse) in impulses.enumerate() {
-                let velocity = (side.accepted[node] - memory.displacement[node]) / length;
-                memory.acceleration[node] = (velocity - memory.velocity[node]) / gap;
-                (memory.velocity[node], memory.displacement[node]) =
-                    (velocity, side.accepted[node]);
-                memory.owed[node] += impulse - side.written[node];
-                memory.force.push(impulse / length);
+                let velocity = (coupled.accepted[node] - history.displacement[node]) / length;
+                history.acceleration[node] = (velocity - history.velocity[node]) / gap;
+                (history.velocity[node], history.displacement[node]) =
+                    (velocity, coupled.accepted[node]);
+                history.impulse_residual[node] += impulse - coupled.written[node];
+                history.force.push(impulse / length);
             }
-            memory.bend.clone_from(&side.bend);
-            memory.length = length;
+            history.felt_acceleration.clone_from(&coupled.acceleration);
+            history.length = length;
         }
     }
 }
 
-impl<const D: usize> Memory<D> {
-    /// From the middle of the last window, or from the start, to the middle of one of `length`.
-    fn gap(&self, length: f64) -> f64 {
-        0.5 * (self.length + length)
-    }
-}
-
-impl<const D: usize> Side<D> {
+impl<const D: usize> CoupledSurface<D> {
     /// The acceleration comes from `Velocity` data or from the solid's substeps where there are
     /// any, and else from the parabola through the last three displacements.
     fn read(&mut self, coupling: &mut Coupling, index: usize, length: f64) -> Result<(), Error> {
@@ -320,11 +285,13 @@ impl<const D: usize> Side<D> {
             .iter_mut()
             .zip(vectors(&self.flat))
             .for_each(|(target, d)| *target = d);
-        self.bend_by_history(length);
-        let moves = self.target.iter().zip(&self.memory.displacement);
+        self.accelerate_by_history(length);
+        let moves = self.target.iter().zip(&self.history.displacement);
         if coupling.read_velocity(index, length, &mut self.flat)? {
-            for (((end, start), v), bend) in moves.zip(vectors(&self.flat)).zip(&mut self.bend) {
-                *bend = (v - (end - start) / length) * (2.0 / length);
+            for (((end, start), v), acceleration) in
+                moves.zip(vectors(&self.flat)).zip(&mut self.acceleration)
+            {
+                *acceleration = (v - (end - start) / length) * (2.0 / length);
             }
             return Ok(());
         }
@@ -337,28 +304,28 @@ impl<const D: usize> Side<D> {
             .map(|(end, start)| end.norm() + start.norm())
             .fold(0.0, f64::max);
         if sags.clone().any(|sag| sag.norm() > 1e-10 * size) {
-            self.bend
+            self.acceleration
                 .iter_mut()
                 .zip(sags)
-                .for_each(|(bend, sag)| *bend = sag * (4.0 / (length * length)));
+                .for_each(|(acceleration, sag)| *acceleration = sag * (4.0 / (length * length)));
         }
         Ok(())
     }
 
     fn predict(&mut self, order: f64, length: f64) {
-        let memory = &self.memory;
+        let history = &self.history;
         for node in 0..self.target.len() {
-            self.bend[node] = memory.acceleration[node] * order;
-            self.target[node] = memory.displacement[node]
-                + (memory.velocity[node] + self.bend[node] * memory.gap(length)) * length;
+            self.acceleration[node] = history.acceleration[node] * order;
+            self.target[node] = history.displacement[node]
+                + (history.velocity[node] + self.acceleration[node] * history.gap(length)) * length;
         }
     }
 
-    fn bend_by_history(&mut self, length: f64) {
-        let memory = &self.memory;
+    fn accelerate_by_history(&mut self, length: f64) {
+        let history = &self.history;
         for node in 0..self.target.len() {
-            let velocity = (self.target[node] - memory.displacement[node]) / length;
-            self.bend[node] = (velocity - memory.velocity[node]) / memory.gap(length);
+            let velocity = (self.target[node] - history.displacement[node]) / length;
+            self.acceleration[node] = (velocity - history.velocity[node]) / history.gap(length);
         }
     }
 }

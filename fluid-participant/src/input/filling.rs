@@ -7,10 +7,11 @@ use glissade_geometry::Vector;
 use super::Case;
 use super::phases::region_key;
 use super::schema;
-use super::values::{Values, show};
+use super::values::Values;
+use crate::physics::boundaries::{Motion, Wall};
 use crate::physics::model::{Condition, Profile};
-use crate::physics::walls::{Motion, Wall};
 use crate::physics::{Filling, Layout, SetupError};
+use crate::text::show;
 
 const LARGEST_JITTER: f64 = 0.4;
 
@@ -135,7 +136,7 @@ impl<const D: usize> Case<D> {
                     |x| displacement.at(x, 0.0).sum(),
                 )?;
             }
-            if let Some(belt) = &wall.belt {
+            if let Some(belt) = &wall.surface_velocity {
                 require_numbers(
                     &self.file,
                     &self.wall_key(index, "velocity"),

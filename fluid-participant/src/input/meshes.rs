@@ -6,8 +6,8 @@ use glissade_geometry::{Surface, Vector};
 
 use super::schema;
 use super::values::Values;
+use crate::physics::boundaries::Wall;
 use crate::physics::model::Model;
-use crate::physics::walls::Wall;
 
 /// A rim that is this near another wall, in h, is closed by that wall.
 const JOINT: f64 = 0.25;
@@ -38,7 +38,8 @@ pub(super) fn read<const D: usize>(
 pub(super) fn repaired<const D: usize>(
     values: &Values<D>,
     entry: &schema::Mesh,
-    (walls, index): (&[Wall<D>], usize),
+    walls: &[Wall<D>],
+    index: usize,
     model: &Model<D>,
 ) -> Result<(Surface<D>, Vec<String>), InputError> {
     let (wall, reach) = (&walls[index], JOINT * model.h);

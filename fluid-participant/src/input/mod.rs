@@ -10,18 +10,16 @@ mod shapes;
 mod values;
 mod walls;
 
-use fearless_simd::Level;
 use glissade_coupling::{Adapter, Options, Role};
 use glissade_formats::InputError;
 use glissade_formats::toml::TomlFile;
 
 pub(crate) use schema::{Precision, Root};
-pub(crate) use values::show;
 
-use crate::output::Plan;
 use crate::physics::Filling;
+use crate::physics::boundaries::{Method, Motion, Path, Wall};
 use crate::physics::model::Model;
-use crate::physics::walls::{Method, Motion, Path, Wall};
+use crate::plan::Plan;
 use values::Values;
 
 /// A whole case, checked as far as is possible without filling it.
@@ -30,7 +28,6 @@ pub(crate) struct Case<const D: usize> {
     pub model: Model<D>,
     pub walls: Vec<Wall<D>>,
     pub filling: Filling<D>,
-    pub level: Level,
     pub plan: Plan<D>,
     pub schedule: Schedule,
     pub warnings: Vec<String>,
@@ -76,14 +73,14 @@ impl<const D: usize> Case<D> {
         let schedule = schedule(&file, root, &mut built.walls)?;
         let mut warnings = built.repairs;
         let (span, least) = match &schedule {
-            Schedule::Alone { end_time } => (*end_time, 4.0 * model.stable_step(0.0, 0.0)),
+            Schedule::Alone { end_time } => (*end_time, 4.0 * model.step_at_rest()),
             Schedule::Coupled { adapter, .. } => {
                 warnings.extend(adapter.warnings());
                 (
                     adapter
                         .end_time()
                         .or(options.run.end_time)
-                        .unwrap_or(1e4 * model.stable_step(0.0, 0.0)),
+                        .unwrap_or(1e4 * model.step_at_rest()),
                     0.0,
                 )
             }
@@ -102,7 +99,6 @@ impl<const D: usize> Case<D> {
         };
         Ok(Self {
             filling: filling::build(&values, root)?,
-            level: model::level(&file, root.numerics.simd)?,
             walls: built.walls,
             wall_entries: built.entries,
             file,

@@ -8,7 +8,7 @@ use glissade_ranks::Ranks;
 use super::phases;
 use super::schema::{self, Root};
 use super::values::Values;
-use crate::physics::model::{Condition, Domain, Fluid, Model, Opening, Scheme};
+use crate::physics::model::{Ale, Condition, Domain, Fluid, Model, Opening, PressureForce, Scheme};
 
 /// The most lattice points in the domain's box.
 const MOST_PARTICLES: f64 = 5e8;
@@ -32,8 +32,14 @@ pub(super) fn build<const D: usize>(
     model.scheme = scheme(values.0, &root.numerics, &fluid)?;
     model.other_fluids = phases::other_fluids(values.0, root, &fluid)?;
     phases::choose_numerics(&mut model, root);
-    model.takes_differences = root.numerics.pressure_force == schema::PressureForce::Difference;
-    if model.takes_differences && root.numerics.scheme != schema::Scheme::Ale {
+    model.simd = level(values.0, root.numerics.simd)?;
+    model.pressure_force = match root.numerics.pressure_force {
+        schema::PressureForce::Symmetric => PressureForce::Symmetric,
+        schema::PressureForce::Difference => PressureForce::Difference,
+    };
+    if model.pressure_force == PressureForce::Difference
+        && root.numerics.scheme != schema::Scheme::Ale
+    {
         let error = values.0.error_at_key(
             "numerics.pressure_force",
             "`pressure_force` has no effect in this scheme",
@@ -148,27 +154,19 @@ fn scheme(
         return Err(error.remedy("remove it, or change `scheme`"));
     }
     let or = |given: Option<NonNegative>, default: f64| given.map_or(default, NonNegative::get);
-    let reference = fluid.density * fluid.sound_speed.powi(2);
-    Ok(match (numerics.scheme, Scheme::ALE) {
-        (
-            schema::Scheme::Ale,
-            Scheme::Ale {
-                shifting,
-                diffusion,
-                damping,
-            },
-        ) => Scheme::Ale {
-            shifting: or(numerics.shifting, shifting),
-            diffusion: or(numerics.density_diffusion, diffusion),
-            damping: or(numerics.sound_damping, damping),
-        },
-        _ => Scheme::Paper {
-            background: or(numerics.background_pressure, reference) / reference,
+    Ok(match numerics.scheme {
+        schema::Scheme::Ale => Scheme::Ale(Ale {
+            shifting: or(numerics.shifting, Ale::DEFAULT.shifting),
+            diffusion: or(numerics.density_diffusion, Ale::DEFAULT.diffusion),
+            damping: or(numerics.sound_damping, Ale::DEFAULT.damping),
+        }),
+        schema::Scheme::Paper => Scheme::Paper {
+            background: or(numerics.background_pressure, fluid.pressure(1.0)) / fluid.pressure(1.0),
         },
     })
 }
 
-pub(super) fn level(file: &TomlFile, simd: schema::Simd) -> Result<Level, InputError> {
+fn level(file: &TomlFile, simd: schema::Simd) -> Result<Level, InputError> {
     let best = Level::new();
     let level = match simd {
         schema::Simd::Auto => Some(best),

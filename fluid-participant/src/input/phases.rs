@@ -5,8 +5,14 @@ use glissade_formats::toml::TomlFile;
 
 use super::Case;
 use super::schema::{Numerics, Root};
-use crate::physics::model::{Fluid, MOST_FLUIDS, Model, Scheme};
-use crate::physics::walls::Method;
+use crate::physics::boundaries::Method;
+use crate::physics::model::{Fluid, MOST_FLUIDS, Model, PressureForce, Scheme};
+
+/// Impacts at an interface bunch particles up, which shortens the stable step.
+const COURANT_AT_INTERFACES: f64 = 1.0;
+
+/// Water's own viscosity damps nothing that particles resolve. This is the usual α of free-surface SPH.
+const ALPHA_AT_INTERFACES: f64 = 0.02;
 
 pub(super) fn other_fluids(
     file: &TomlFile,
@@ -48,15 +54,15 @@ pub(super) fn choose_numerics<const D: usize>(model: &mut Model<D>, root: &Root)
     } = root.numerics;
     let mut defaults = (model.scheme.courant(), 0.0);
     if root.fluid.region.is_some() || !root.phase.is_empty() {
-        let (courant, alpha) = Scheme::AT_INTERFACES;
-        let own =
-            |fluid: &Fluid| fluid.viscosity * (2 * D + 4) as f64 / (fluid.sound_speed * model.h);
-        let lack = model
+        let own = |fluid: &Fluid| {
+            fluid.viscosity * Model::<D>::ARTIFICIAL_DIVISOR / (fluid.sound_speed * model.h)
+        };
+        let missing = model
             .fluids()
-            .map(|fluid| alpha - own(fluid))
+            .map(|fluid| ALPHA_AT_INTERFACES - own(fluid))
             .fold(0.0, f64::max);
-        if matches!(model.scheme, Scheme::Ale { .. }) {
-            defaults = (courant, lack);
+        if matches!(model.scheme, Scheme::Ale(_)) {
+            defaults = (COURANT_AT_INTERFACES, missing);
         }
     }
     model.courant = courant.map_or(defaults.0, |courant| courant.get());
@@ -77,7 +83,7 @@ impl<const D: usize> Case<D> {
                 "use scheme = \"ale\"; `paper` sums the density, and needs one fluid all around each particle",
             ));
         }
-        if model.takes_differences {
+        if model.pressure_force == PressureForce::Difference {
             let cause = format!("the case has {what}, which pressure differences cannot hold");
             return Err(self
                 .file

@@ -5,9 +5,9 @@ use glissade_geometry::Vector;
 
 use super::schema;
 use super::values::Values;
-use crate::output::Probe;
 use crate::physics::Gauge;
 use crate::physics::model::Model;
+use crate::plan::Probe;
 
 fn inside<const D: usize>(
     values: &Values<D>,

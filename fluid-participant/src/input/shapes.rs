@@ -12,7 +12,8 @@ use super::values::{MOST_PIECES, Values};
 fn divisions<const D: usize>(
     values: &Values<D>,
     given: &Option<Spanned<Vec<usize>>>,
-    (count, each): (usize, &str),
+    count: usize,
+    each: &str,
 ) -> Result<Vec<usize>, InputError> {
     let Some(given) = given else {
         return Ok(vec![1; count]);
@@ -69,7 +70,7 @@ pub(super) fn polyline<const D: usize>(
             .error(&line.points, "a polyline needs segments of some length");
         return Err(error.remedy("give at least two points, each different from the one before"));
     }
-    let divisions = divisions(values, &line.divisions, (corners.len() - 1, "segment"))?;
+    let divisions = divisions(values, &line.divisions, corners.len() - 1, "segment")?;
     let pieces = corners.windows(2).zip(divisions);
     let mut nodes: Vec<_> = pieces
         .flat_map(|(ends, n)| (0..n).map(move |k| ends[0].lerp(&ends[1], k as f64 / n as f64)))
@@ -83,7 +84,7 @@ pub(super) fn cuboid<const D: usize>(
     values: &Values<D>,
     entry: &schema::Cuboid,
 ) -> Result<Surface<D>, InputError> {
-    let divisions = divisions(values, &entry.divisions, (D, "axis"))?;
+    let divisions = divisions(values, &entry.divisions, D, "axis")?;
     let bounds = values.bounds(&entry.min, &entry.max)?;
     let whole = Surface::cuboid(&bounds, std::array::from_fn(|a| divisions[a]));
     let mut kept: Vec<_> = (0..whole.facets().len() as u32).collect();
@@ -140,7 +141,7 @@ pub(super) fn tube<const D: usize>(
             return Err(error.remedy("give both, or neither for the exact, unbounded cylinder"));
         }
     };
-    let counts = divisions(values, &entry.divisions, (2, "direction, around and along"))?;
+    let counts = divisions(values, &entry.divisions, 2, "direction, around and along")?;
     let (around, along) = (counts[0], counts[1]);
     if around < 3 {
         return Err(values

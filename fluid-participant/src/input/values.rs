@@ -129,14 +129,3 @@ impl<const D: usize> Values<'_, D> {
             .remedy(remedy))
     }
 }
-
-/// A position as it would be written in the input.
-pub(crate) fn show<const D: usize>(x: &Vector<D>) -> String {
-    let rounded = |value: &f64| {
-        format!("{value:.5e}")
-            .parse::<f64>()
-            .unwrap_or(*value)
-            .to_string()
-    };
-    format!("[{}]", x.iter().map(rounded).collect::<Vec<_>>().join(", "))
-}

@@ -7,8 +7,8 @@ use super::meshes;
 use super::schema;
 use super::shapes::{self, polygon, polyline};
 use super::values::Values;
+use crate::physics::boundaries::{Method, Motion, Wall};
 use crate::physics::model::{Model, Side};
-use crate::physics::walls::{Method, Motion, Wall};
 
 /// The walls, the index of the entry that each comes from, and notes on repairs.
 pub(super) struct Walls<const D: usize> {
@@ -32,14 +32,14 @@ pub(super) fn build<const D: usize>(
     for (index, entry) in entries.iter().enumerate() {
         for wall in geometry(values, entry, model, &mut used)? {
             from_files.extend(entry.mesh.as_ref().map(|mesh| (built.walls.len(), mesh)));
-            built.walls.push(dress(values, entry, wall)?);
+            built.walls.push(with_settings(values, entry, wall)?);
             built.entries.push(index);
         }
     }
     for (index, mesh) in from_files {
-        let (surface, repairs) = meshes::repaired(values, mesh, (&built.walls, index), model)?;
+        let (surface, repairs) = meshes::repaired(values, mesh, &built.walls, index, model)?;
         let entry = &entries[built.entries[index]];
-        built.walls[index] = dress(values, entry, Wall::from_mesh(&entry.name, surface))?;
+        built.walls[index] = with_settings(values, entry, Wall::from_mesh(&entry.name, surface))?;
         built.repairs.extend(repairs);
     }
     Ok(built)
@@ -137,7 +137,7 @@ fn geometry<const D: usize>(
     }
 }
 
-fn dress<const D: usize>(
+fn with_settings<const D: usize>(
     values: &Values<D>,
     entry: &schema::Wall,
     wall: Wall<D>,
@@ -167,7 +167,7 @@ fn dress<const D: usize>(
         motion: values
             .optional_vector(&entry.displacement)?
             .map_or(Motion::Fixed, Motion::Prescribed),
-        belt: values.optional_vector(&entry.velocity)?,
+        surface_velocity: values.optional_vector(&entry.velocity)?,
         pivot: pivot.unwrap_or_else(Vector::zeros),
         ..wall
     })

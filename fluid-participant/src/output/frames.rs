@@ -9,7 +9,7 @@ use glissade_formats::output::vtk::{Grid, Outline, Series, piece_path};
 use glissade_geometry::Vector;
 use glissade_ranks::Ranks;
 
-use crate::physics::{Real, Simulation};
+use crate::physics::{Real, View};
 
 const NAMES: [&str; 2] = ["particles", "walls"];
 
@@ -52,11 +52,11 @@ impl Frames {
 
     pub(super) fn write<R: Real, const D: usize>(
         &mut self,
-        simulation: &Simulation<R, D>,
+        flow: View<R, D>,
     ) -> Result<(), OutputError> {
         self.wait()?;
-        let (time, mut series) = (simulation.tally.time, self.series.take());
-        let (mut grids, mut piece) = ([Some(particles(simulation)), walls(simulation)], None);
+        let (time, mut series) = (flow.progress.time, self.series.take());
+        let (mut grids, mut piece) = ([Some(particles(flow)), walls(flow)], None);
         if let Some(grid) = grids[0].take_if(|_| !self.ranks.is_alone()) {
             let mut number = [series.as_ref().map_or(0, |it| it[0].number_at(time)) as f64];
             self.ranks.broadcast(&mut number);
@@ -107,8 +107,8 @@ impl Drop for Frames {
     }
 }
 
-fn particles<R: Real, const D: usize>(simulation: &Simulation<R, D>) -> Grid {
-    let samples = || simulation.samples().map(|(_, sample)| sample);
+fn particles<R: Real, const D: usize>(flow: View<R, D>) -> Grid {
+    let samples = || flow.samples().map(|(_, sample)| sample);
     let grid = Grid::new(samples().map(|sample| <[f64; D]>::from(sample.position)))
         .vertex_cells()
         .vectors(
@@ -117,17 +117,17 @@ fn particles<R: Real, const D: usize>(simulation: &Simulation<R, D>) -> Grid {
         )
         .scalars("pressure", samples().map(|sample| sample.pressure as f32))
         .scalars("density", samples().map(|sample| sample.density as f32))
-        .scalars("id", simulation.samples().map(|(id, _)| id));
-    match simulation.model.other_fluids.is_empty() {
+        .scalars("id", flow.samples().map(|(id, _)| id));
+    match flow.model.other_fluids.is_empty() {
         true => grid,
-        false => grid.scalars("phase", simulation.phases()),
+        false => grid.scalars("phase", flow.phases()),
     }
 }
 
-fn walls<R: Real, const D: usize>(simulation: &Simulation<R, D>) -> Option<Grid> {
+fn walls<R: Real, const D: usize>(flow: View<R, D>) -> Option<Grid> {
     let array = |x: &Vector<D>| <[f64; D]>::from(*x);
     let (mut facets, mut first) = (Vec::new(), 0);
-    for wall in &simulation.walls {
+    for wall in flow.walls {
         facets.extend(
             wall.surface
                 .facets()
@@ -138,8 +138,7 @@ fn walls<R: Real, const D: usize>(simulation: &Simulation<R, D>) -> Option<Grid>
     }
     (!facets.is_empty()).then(|| {
         Grid::new(
-            simulation
-                .walls
+            flow.walls
                 .iter()
                 .flat_map(|wall| wall.surface.nodes())
                 .map(array),
@@ -152,9 +151,6 @@ fn walls<R: Real, const D: usize>(simulation: &Simulation<R, D>) -> Option<Grid>
             },
             facets,
         )
-        .vectors(
-            "force",
-            simulation.nodal_forces().iter().flatten().map(array),
-        )
+        .vectors("force", flow.nodal_forces().iter().flatten().map(array))
     })
 }

@@ -9,35 +9,15 @@ use glissade_formats::output::OutputError;
 use glissade_geometry::Vector;
 use serde::{Deserialize, Serialize};
 
-use crate::input::show;
-use crate::physics::{Gauge, Real, Simulation};
+use crate::physics::{Real, Simulation, Survey};
+use crate::plan::Plan;
+use crate::text::show;
 use frames::Frames;
 use tables::Tables;
 
 /// Beyond these, weak compressibility is a poor model of an incompressible flow.
 pub(crate) const LARGEST_MACH: f64 = 0.3;
 const LARGEST_DENSITY_ERROR: f64 = 0.1;
-
-/// What is written, and how often.
-#[derive(Clone)]
-pub(crate) struct Plan<const D: usize> {
-    pub frame_interval: f64,
-    pub row_interval: f64,
-    pub probes: Vec<Probe<D>>,
-    pub gauges: Vec<(String, Gauge<D>)>,
-}
-
-#[derive(Clone)]
-pub(crate) struct Probe<const D: usize> {
-    pub name: String,
-    pub points: Vec<Vector<D>>,
-}
-
-impl<const D: usize> Probe<D> {
-    fn is_line(&self) -> bool {
-        self.points.len() > 1
-    }
-}
 
 /// What a restart file keeps of the output.
 #[derive(Clone, Default, Serialize, Deserialize)]
@@ -81,7 +61,7 @@ impl<const D: usize> Recorder<D> {
             plan: plan.clone(),
             ledger: ledger.unwrap_or_default(),
             frames: Frames::open(run.output(), ranks, resumed_at).map_err(failed)?,
-            tables: Tables::open(run.output(), (plan, ranks), resumed_at).map_err(failed)?,
+            tables: Tables::open(run.output(), plan, ranks, resumed_at).map_err(failed)?,
         };
         recorder
             .ledger
@@ -119,7 +99,7 @@ impl<const D: usize> Recorder<D> {
             *torque += wall.impulse.torque;
             wall.impulse.clear();
         }
-        let time = simulation.tally.time;
+        let time = simulation.progress.time;
         let is_due = |last: f64, interval: f64| {
             intervals(time, interval) > intervals(last, interval)
                 || time >= run.end_time() * (1.0 - 1e-12)
@@ -144,7 +124,7 @@ impl<const D: usize> Recorder<D> {
         simulation: &Simulation<R, D>,
         run: &mut Run,
     ) -> Result<(), OutputError> {
-        let (time, walls) = (simulation.tally.time, &simulation.walls);
+        let (time, walls) = (simulation.progress.time, &simulation.walls);
         let span = time - std::mem::replace(&mut self.ledger.last_row, time);
         for (index, wall) in walls.iter().enumerate().filter(|_| span > 0.0) {
             if walls[..index]
@@ -167,27 +147,31 @@ impl<const D: usize> Recorder<D> {
             .impulses
             .fill((Vector::zeros(), Vector::zeros()));
         for probe in self.plan.probes.iter().filter(|probe| !probe.is_line()) {
-            self.tables.probe(simulation, probe)?;
+            self.tables.probe(&simulation.view(), probe)?;
         }
         for (name, gauge) in &self.plan.gauges {
             self.tables
-                .gauge(time, name, simulation.read_gauge(gauge))?;
+                .gauge(time, name, simulation.view().read_gauge(gauge))?;
         }
-        let survey = simulation.survey();
-        self.watch(simulation, (survey.mach, survey.density_error), run);
-        self.tables.history(&simulation.tally, &survey)
+        let survey = simulation.view().survey();
+        self.watch(simulation, &survey, run);
+        self.tables.history(&simulation.progress, &survey)
     }
 
     /// Warns when the flow first leaves the method's range.
     fn watch<R: Real>(
         &mut self,
         simulation: &Simulation<R, D>,
-        (mach, density_error): (f64, f64),
+        &Survey {
+            mach,
+            density_error,
+            ..
+        }: &Survey,
         run: &mut Run,
     ) {
-        let (ledger, time) = (&mut self.ledger, simulation.tally.time);
+        let (ledger, time) = (&mut self.ledger, simulation.progress.time);
         let worst = |measure: &dyn Fn(&crate::physics::Sample<D>) -> f64| {
-            let place = simulation.place_of_largest(measure);
+            let place = simulation.view().place_of_largest(measure);
             place.map_or(String::new(), |x| show(&x))
         };
         if mach > LARGEST_MACH && ledger.max_mach <= LARGEST_MACH {
@@ -203,7 +187,7 @@ impl<const D: usize> Recorder<D> {
             );
             run.warn(format!("the density is off by {percent:.0} % at {place}, t = {time:.6}; raise `sound_speed`"));
         }
-        if simulation.tally.leaked > 0 && ledger.leaked == 0 {
+        if simulation.progress.leaked > 0 && ledger.leaked == 0 {
             let place = simulation
                 .first_leak
                 .map_or(String::new(), |x| format!(" at {}", show(&x)));
@@ -214,16 +198,16 @@ impl<const D: usize> Recorder<D> {
         }
         ledger.max_mach = ledger.max_mach.max(mach);
         ledger.max_density_error = ledger.max_density_error.max(density_error);
-        ledger.leaked = simulation.tally.leaked;
+        ledger.leaked = simulation.progress.leaked;
     }
 
     fn write_frame<R: Real>(&mut self, simulation: &Simulation<R, D>) -> Result<(), OutputError> {
-        self.ledger.last_frame = simulation.tally.time;
+        self.ledger.last_frame = simulation.progress.time;
         for probe in self.plan.probes.iter().filter(|probe| probe.is_line()) {
-            self.tables.probe(simulation, probe)?;
+            self.tables.probe(&simulation.view(), probe)?;
         }
         self.tables.each().try_for_each(|table| table.flush())?;
-        self.frames.write(simulation)
+        self.frames.write(simulation.view())
     }
 
     /// Waits until all output is on the disk, as a restart point needs.

@@ -46,13 +46,14 @@ impl<const D: usize> Recorder<D> {
         run: Summary,
         folder: &Path,
     ) -> Result<(), Error> {
-        let (ledger, tally, ranks) = (self.settle()?, &simulation.tally, simulation.model.ranks);
+        let (ledger, progress, ranks) =
+            (self.settle()?, &simulation.progress, simulation.model.ranks);
         let whole = Whole {
             run,
-            steps: tally.steps,
-            particles: tally.particles,
-            particle_steps: tally.particle_steps,
-            leaked: tally.leaked,
+            steps: progress.steps,
+            particles: progress.particles,
+            particle_steps: progress.particle_steps,
+            leaked: progress.leaked,
             spacing: simulation.model.h,
             stepping_seconds: simulation.stepping.as_secs_f64(),
             max_mach: ledger.max_mach,
@@ -73,7 +74,7 @@ fn efforts<R: Real, const D: usize>(simulation: &Simulation<R, D>) -> Vec<Effort
         return Vec::new();
     }
     let all = ranks.gather(&[
-        simulation.samples().count() as f64,
+        simulation.view().samples().count() as f64,
         simulation.ghosts() as f64,
         traffic.messages as f64,
         traffic.bytes as f64,

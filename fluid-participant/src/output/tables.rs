@@ -6,8 +6,8 @@ use glissade_formats::output::{CsvWriter, Field, OutputError};
 use glissade_geometry::Vector;
 use glissade_ranks::Ranks;
 
-use super::{Plan, Probe};
-use crate::physics::{Real, Simulation, Survey, Tally};
+use crate::physics::{Progress, Real, Survey, View};
+use crate::plan::{Plan, Probe};
 
 const SAMPLES: [&str; 10] = [
     "time", "probe", "x", "y", "z", "ux", "uy", "uz", "pressure", "density",
@@ -50,7 +50,8 @@ fn padded<const D: usize>(vector: &Vector<D>) -> [Field<'static>; 3] {
 impl Tables {
     pub(super) fn open<const D: usize>(
         folder: &Path,
-        (plan, ranks): (&Plan<D>, Ranks),
+        plan: &Plan<D>,
+        ranks: Ranks,
         resumed_at: Option<f64>,
     ) -> Result<Self, OutputError> {
         let open = |name: &str, header: &[&str], is_needed: bool| {
@@ -89,17 +90,21 @@ impl Tables {
         Ok(())
     }
 
-    pub(super) fn history(&mut self, tally: &Tally, survey: &Survey) -> Result<(), OutputError> {
+    pub(super) fn history(
+        &mut self,
+        progress: &Progress,
+        survey: &Survey,
+    ) -> Result<(), OutputError> {
         self.history.row(&[
-            tally.time.into(),
-            tally.particles.into(),
+            progress.time.into(),
+            progress.particles.into(),
             survey.mass.into(),
             survey.volume.into(),
             survey.kinetic_energy.into(),
             survey.mean_density.into(),
             survey.density_error.into(),
             survey.mach.into(),
-            tally.leaked.into(),
+            progress.leaked.into(),
         ])
     }
 
@@ -116,13 +121,13 @@ impl Tables {
     /// A point with no fluid near it gets no row.
     pub(super) fn probe<R: Real, const D: usize>(
         &mut self,
-        simulation: &Simulation<R, D>,
+        flow: &View<R, D>,
         probe: &Probe<D>,
     ) -> Result<(), OutputError> {
         let table = &mut self.probes[usize::from(probe.is_line())];
-        for sample in probe.points.iter().filter_map(|x| simulation.probe(x)) {
+        for sample in probe.points.iter().filter_map(|x| flow.probe(x)) {
             let ([x, y, z], [u, v, w]) = (padded(&sample.position), padded(&sample.velocity));
-            let (time, name) = (simulation.tally.time.into(), probe.name.as_str().into());
+            let (time, name) = (flow.progress.time.into(), probe.name.as_str().into());
             table.row(&[
                 time,
                 name,

@@ -1,13 +1,13 @@
 //! The quintic spline of Morris, Fox and Zhu (1997).
 //!
 //! W = σ w(q) / hᴰ with q = r / h and w = (3 − q)₊⁵ − 6 (2 − q)₊⁵ + 15 (1 − q)₊⁵.
-//! Its gradient is ∇ᵢW = −5 σ slope(q) (xᵢ − xⱼ) / hᴰ⁺², with slope = −w′ / (5 q).
+//! Its gradient is ∇ᵢW = −5 σ derivative(q) (xᵢ − xⱼ) / hᴰ⁺², with the scaled derivative −w′ / (5 q).
 
 use std::f64::consts::PI;
 
 use fearless_simd::prelude::*;
 
-use super::store::{Lanes, Real, splat};
+use super::particles::{Lanes, Real, splat};
 
 /// The support radius, in smoothing lengths.
 pub(crate) const SUPPORT: f64 = 3.0;
@@ -36,7 +36,7 @@ pub(crate) fn value(q: f64) -> f64 {
 }
 
 #[inline]
-pub(crate) fn slope(q: f64) -> f64 {
+pub(crate) fn derivative(q: f64) -> f64 {
     spline(q, 4) / q.max(SOFTENING.sqrt())
 }
 
@@ -58,13 +58,19 @@ pub(crate) fn values<R: Real, S: Simd>(simd: S, q: Lanes<R, S>) -> Lanes<R, S> {
     (c.0 * c.1).mul_add(R::of(15.0), (b.0 * b.1).mul_add(R::of(-6.0), a.0 * a.1))
 }
 
-/// `factor` × slope. The division does not wait for the polynomial.
+/// `factor` × derivative. The division does not wait for the polynomial.
 #[inline(always)]
-pub(crate) fn slopes<R: Real, S: Simd>(
+pub(crate) fn derivatives<R: Real, S: Simd>(
     simd: S,
     q: Lanes<R, S>,
     factor: Lanes<R, S>,
 ) -> Lanes<R, S> {
     let [a, b, c] = pieces::<R, S>(simd, q);
     c.1.mul_add(R::of(15.0), b.1.mul_add(R::of(-6.0), a.1)) * (factor / q)
+}
+
+/// F in h Σ Vⱼ ∇W = −F Σ (Vⱼ / V₀) derivative(q) r, where V₀ is `volume` times hᴰ.
+#[inline(always)]
+pub(crate) fn gradient_factor(dimensions: usize, volume: f64) -> f64 {
+    5.0 * sigma(dimensions) * volume
 }

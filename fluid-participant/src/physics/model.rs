@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use fearless_simd::Level;
 use glissade_geometry::{Aabb, Vector};
 use glissade_ranks::Ranks;
 
@@ -116,7 +117,7 @@ impl std::fmt::Display for Side {
     }
 }
 
-/// A weakly compressible Newtonian fluid: p = c² (ρ − ρ₀).
+/// A weakly compressible fluid. `terms::equation_of_state` relates its pressure and density.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Fluid {
     pub density: f64,
@@ -132,19 +133,43 @@ pub(crate) const MOST_FLUIDS: usize = 16;
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) enum Scheme {
     /// Density by continuity on shifted particles.
-    Ale {
-        /// κ in the shift of one step, −κ h² ∇C. Stable below 1.3.
-        shifting: f64,
-        /// δ in the density diffusivity δ c h.
-        diffusion: f64,
-        /// α in the bulk viscosity α ρ c h, which damps sound.
-        damping: f64,
-    },
+    Ale(Ale),
     /// Density summation and transport velocity, after Fuchs, Meier, Wall and Cyron (2021).
     Paper {
         /// p_b / p₀.
         background: f64,
     },
+}
+
+/// The strengths of the numerical terms in the scheme `ale`.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct Ale {
+    /// κ in the shift of one step, −κ h² ∇C.
+    pub shifting: f64,
+    /// δ in the density diffusivity δ c h.
+    pub diffusion: f64,
+    /// α in the bulk viscosity α ρ c h, which damps sound.
+    pub damping: f64,
+}
+
+impl Ale {
+    pub(crate) const DEFAULT: Self = Self {
+        // As in Lind, Xu, Stansby and Rogers (2012). Shifting is stable below 1.3.
+        shifting: 0.5,
+        // The usual value of δ-SPH.
+        diffusion: 0.1,
+        // Sound of the shortest waves then dies within about one period.
+        damping: 0.3,
+    };
+}
+
+/// How the pressures of a pair of particles become a force, in the scheme `ale`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum PressureForce {
+    /// From pⱼ + pᵢ.
+    Symmetric,
+    /// From pⱼ − pᵢ.
+    Difference,
 }
 
 /// A side of the domain through which fluid enters or leaves.
@@ -180,8 +205,7 @@ pub(crate) struct Model<const D: usize> {
     pub has_surface: bool,
     /// α in the viscosity α c h / (2 D + 4), which is added between particles of the fluid.
     pub artificial_viscosity: f64,
-    /// Whether the pressure force takes pⱼ − pᵢ in place of pⱼ + pᵢ.
-    pub takes_differences: bool,
+    pub pressure_force: PressureForce,
     pub scheme: Scheme,
     /// The acoustic Courant number.
     pub courant: f64,
@@ -191,6 +215,8 @@ pub(crate) struct Model<const D: usize> {
     pub is_enclosed: bool,
     /// The processes that share the flow.
     pub ranks: Ranks,
+    /// The instructions that the pair loops use.
+    pub simd: Level,
 }
 
 impl<const D: usize> Model<D> {
@@ -205,13 +231,14 @@ impl<const D: usize> Model<D> {
             other_fluids: Vec::new(),
             has_surface: false,
             artificial_viscosity: 0.0,
-            takes_differences: false,
+            pressure_force: PressureForce::Symmetric,
             scheme: Scheme::ALE,
             courant: Scheme::ALE.courant(),
             body_force: Profile::constant(Vector::zeros()),
             openings: Vec::new(),
             is_enclosed: true,
             ranks: Ranks::ALONE,
+            simd: Level::new(),
         }
     }
 
@@ -228,7 +255,7 @@ impl<const D: usize> Model<D> {
 
     /// A phase's density over ρ₀.
     #[inline]
-    pub(crate) fn weight(&self, phase: u8) -> f64 {
+    pub(crate) fn density_ratio(&self, phase: u8) -> f64 {
         if phase == 0 {
             1.0
         } else {
@@ -240,58 +267,17 @@ impl<const D: usize> Model<D> {
     pub(crate) fn has_interface(&self) -> bool {
         self.has_surface || !self.other_fluids.is_empty()
     }
-
-    /// The kinematic viscosity between two particles of a fluid.
-    pub(crate) fn pair_viscosity(&self, fluid: &Fluid) -> f64 {
-        fluid.viscosity
-            + self.artificial_viscosity * fluid.sound_speed * self.h / (2 * D + 4) as f64
-    }
-
-    /// The longest stable step for the largest speed and body force in the flow.
-    pub(crate) fn stable_step(&self, speed: f64, body_force: f64) -> f64 {
-        let steps = self
-            .fluids()
-            .map(|fluid| self.stable_step_of(fluid, speed, body_force));
-        steps.fold(f64::INFINITY, f64::min)
-    }
-
-    fn stable_step_of(&self, fluid: &Fluid, speed: f64, body_force: f64) -> f64 {
-        let h = self.h;
-        let acoustic = self.courant * h / (fluid.sound_speed + speed);
-        // Beside a more viscous fluid, up to a third of a particle's pairs are twice as viscous.
-        let share = if self.other_fluids.is_empty() {
-            1.0
-        } else {
-            0.75
-        };
-        let viscous = share * h * h / self.pair_viscosity(fluid);
-        let falling = 0.25 * (h / body_force).sqrt();
-        match self.scheme {
-            Scheme::Paper { .. } => acoustic.min(0.125 * viscous).min(falling),
-            // Sound and viscosity act on the same short waves, so their limits combine.
-            Scheme::Ale { .. } => {
-                (1.0 / (1.0 / acoustic).hypot(1.0 / (0.3 * viscous))).min(falling)
-            }
-        }
-    }
 }
 
 impl Scheme {
-    pub(crate) const ALE: Self = Self::Ale {
-        shifting: 0.5,
-        diffusion: 0.1,
-        damping: 0.3,
-    };
-
-    /// The default Courant number and artificial viscosity of a flow with an interface, where
-    /// impacts bunch particles up and water's own viscosity damps nothing that they resolve.
-    pub(crate) const AT_INTERFACES: (f64, f64) = (1.0, 0.02);
+    pub(crate) const ALE: Self = Self::Ale(Ale::DEFAULT);
 
     /// The default acoustic Courant number.
     pub(crate) fn courant(self) -> f64 {
         match self {
             // The shortest sound waves become unstable at about 1.8.
-            Self::Ale { .. } => 1.4,
+            Self::Ale(_) => 1.4,
+            // As in the paper.
             Self::Paper { .. } => 0.25,
         }
     }

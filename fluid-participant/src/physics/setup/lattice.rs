@@ -2,14 +2,14 @@
 
 use glissade_geometry::{Aabb, Facet, Vector, unit};
 
+use crate::physics::boundaries::openings::BUFFER_LAYERS;
+use crate::physics::boundaries::{Method, Wall};
 use crate::physics::model::Model;
-use crate::physics::open::ZONE_LAYERS;
-use crate::physics::walls::{Method, Wall};
 
 /// A wall this close to a point, in spacings, cuts the links on both sides of it.
 const TOUCH: f64 = 1e-6;
 
-/// The cell centres of the domain, and `ZONE_LAYERS` more beyond each side that is not periodic.
+/// The cell centres of the domain, and `BUFFER_LAYERS` more beyond each side that is not periodic.
 pub(super) struct Lattice<const D: usize> {
     first: Vector<D>,
     pitch: Vector<D>,
@@ -23,7 +23,7 @@ pub(super) struct Lattice<const D: usize> {
 impl<const D: usize> Lattice<D> {
     pub(super) fn new(model: &Model<D>, walls: &[Wall<D>]) -> Self {
         let (bounds, periodic, pitch) = (model.domain.bounds, model.domain.periodic, model.pitch);
-        let margin = |a: usize| if periodic[a] { 0 } else { ZONE_LAYERS };
+        let margin = |a: usize| if periodic[a] { 0 } else { BUFFER_LAYERS };
         let counts: [usize; D] =
             std::array::from_fn(|a| (bounds.size()[a] / pitch[a]).round() as usize + 2 * margin(a));
         let first = Vector::from_fn(|a, _| bounds.min[a] + (0.5 - margin(a) as f64) * pitch[a]);
@@ -95,7 +95,8 @@ impl<const D: usize> Lattice<D> {
     pub(super) fn is_in_domain(&self, point: usize) -> bool {
         (0..D).all(|a| {
             self.periodic[a]
-                || (ZONE_LAYERS..self.counts[a] - ZONE_LAYERS).contains(&self.coordinate(point, a))
+                || (BUFFER_LAYERS..self.counts[a] - BUFFER_LAYERS)
+                    .contains(&self.coordinate(point, a))
         })
     }
 
@@ -103,7 +104,7 @@ impl<const D: usize> Lattice<D> {
     pub(super) fn is_at_side(&self, point: usize) -> bool {
         (0..D).any(|a| {
             !self.periodic[a]
-                && [ZONE_LAYERS, self.counts[a] - ZONE_LAYERS - 1]
+                && [BUFFER_LAYERS, self.counts[a] - BUFFER_LAYERS - 1]
                     .contains(&self.coordinate(point, a))
         })
     }
@@ -128,7 +129,8 @@ impl<const D: usize> Lattice<D> {
     pub(super) fn link(
         &self,
         point: usize,
-        (axis, upward): (usize, bool),
+        axis: usize,
+        upward: bool,
         through_adami: bool,
     ) -> Option<usize> {
         let next = self.next(point, axis, upward)?;
@@ -145,9 +147,9 @@ impl<const D: usize> Lattice<D> {
     ) {
         let mut open = std::collections::VecDeque::from([start]);
         while let Some(point) = open.pop_front() {
-            for direction in (0..D).flat_map(|axis| [(axis, false), (axis, true)]) {
+            for (axis, upward) in (0..D).flat_map(|axis| [(axis, false), (axis, true)]) {
                 open.extend(
-                    self.link(point, direction, through_adami)
+                    self.link(point, axis, upward, through_adami)
                         .filter(|&next| enter(next)),
                 );
             }

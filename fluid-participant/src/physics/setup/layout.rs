@@ -1,18 +1,25 @@
-//! Chooses the lattice points that become fluid, zone and wall particles.
+//! Chooses the lattice points that become fluid, buffer and wall particles.
 
 use glissade_geometry::Vector;
 
 use super::lattice::Lattice;
 use super::wetting::orient_walls;
 use super::{Filling, SetupError};
+use crate::physics::boundaries::openings::BUFFER_LAYERS;
+use crate::physics::boundaries::{Method, Wall, WallParticle};
 use crate::physics::kernel::SUPPORT;
 use crate::physics::model::{Model, Side};
-use crate::physics::open::ZONE_LAYERS;
-use crate::physics::share::Partition;
-use crate::physics::walls::{Method, Wall, WallParticle};
+use crate::physics::parallel::Partition;
+use crate::physics::particles::{Kind, Particle};
 
-/// A zone particle's opening, phase and position.
-type Zone<const D: usize> = (u8, u8, Vector<D>);
+/// A particle behind an opening.
+struct BufferParticle<const D: usize> {
+    opening: u8,
+    phase: u8,
+    position: Vector<D>,
+    /// Its point of the lattice.
+    point: usize,
+}
 
 /// The particles' first positions, and the walls turned towards them.
 pub(crate) struct Layout<const D: usize> {
@@ -20,12 +27,12 @@ pub(crate) struct Layout<const D: usize> {
     pub walls: Vec<Wall<D>>,
     /// This rank's share of the fluid, with the id and the phase of each particle.
     pub fluid: Vec<Vector<D>>,
-    pub(super) labels: Vec<(u32, u8)>,
+    labels: Vec<(u32, u8)>,
     /// The fluid particles of all ranks.
     pub count: u64,
-    pub(super) partition: Partition,
-    pub(super) zones: Vec<Zone<D>>,
-    pub(super) wall_particles: Vec<WallParticle<D>>,
+    partition: Partition,
+    buffers: Vec<BufferParticle<D>>,
+    pub wall_particles: Vec<WallParticle<D>>,
 }
 
 impl<const D: usize> Layout<D> {
@@ -36,7 +43,7 @@ impl<const D: usize> Layout<D> {
         filling: &Filling<D>,
     ) -> Result<Self, SetupError<D>> {
         for wall in &mut walls {
-            wall.move_to(0.0, model.stable_step(0.0, 0.0));
+            wall.move_to(0.0, model.step_at_rest());
             wall.surface.refit();
         }
         let lattice = Lattice::new(&model, &walls);
@@ -46,7 +53,7 @@ impl<const D: usize> Layout<D> {
         }
         for (index, seed) in filling.seeds.iter().enumerate() {
             let point =
-                seed_point(&lattice, (&model, &walls), seed).ok_or(SetupError::DrySeed(index))?;
+                seed_point(&lattice, &model, &walls, seed).ok_or(SetupError::DrySeed(index))?;
             fill_region(&lattice, point, &mut taken);
         }
         let space = || (0..lattice.len()).filter(|&point| taken[point]);
@@ -57,7 +64,7 @@ impl<const D: usize> Layout<D> {
             space().filter_map(|point| Some((point, filling.phase_at(&lattice.position(point))?)))
         };
         let (ranks, domain) = (model.ranks, &model.domain);
-        let partition = Partition::balanced((ranks, ranks.count()), domain, || {
+        let partition = Partition::balanced(ranks, ranks.count(), domain, || {
             let share = ranks.share_of(counts);
             let points = wet().skip(share.start).take(share.len());
             points.map(|(point, _)| lattice.position(point))
@@ -67,18 +74,14 @@ impl<const D: usize> Layout<D> {
             .map(|((point, phase), id)| (lattice.position(point), (id, phase)))
             .filter(|(x, _)| partition.owner(domain, x) == ranks.rank())
             .unzip();
-        let rows = fill_zones(&lattice, &model, wet())?;
+        let buffers = fill_buffers(&lattice, &model, wet())?;
         orient_walls(
             &model,
             &mut walls,
             space().map(|point| lattice.position(point)),
         )?;
-        rows.iter().for_each(|&(_, _, point)| taken[point] = true);
-        let zones = rows
-            .into_iter()
-            .map(|(opening, phase, point)| (opening, phase, lattice.position(point)))
-            .collect();
-        let wall_particles = fill_adami_walls(&lattice, (&model, &walls), &mut taken)?;
+        buffers.iter().for_each(|it| taken[it.point] = true);
+        let wall_particles = fill_adami_walls(&lattice, &model, &walls, &mut taken)?;
         Ok(Self {
             model,
             walls,
@@ -86,19 +89,43 @@ impl<const D: usize> Layout<D> {
             labels,
             count: counts as u64,
             partition,
-            zones,
+            buffers,
             wall_particles,
         })
+    }
+
+    /// This rank's particles, at rest.
+    pub(crate) fn particles(&self) -> impl Iterator<Item = Particle<D>> {
+        let particle = |kind, id, phase, x| Particle {
+            phase,
+            ..Particle::at_rest(kind, id, x)
+        };
+        let fluid = self.fluid.iter().zip(&self.labels);
+        let fluid = fluid.map(move |(&x, &(id, phase))| particle(Kind::Fluid, id.into(), phase, x));
+        let walls = self.wall_particles.iter().zip(0..).map(move |(it, id)| {
+            particle(
+                Kind::Wall,
+                id,
+                0,
+                it.place(&self.walls[it.wall], 0.0, 1.0).position,
+            )
+        });
+        let buffers = self.buffers.iter();
+        let buffers =
+            buffers.map(move |it| particle(Kind::Buffer(it.opening), 0, it.phase, it.position));
+        let (domain, rank) = (&self.model.domain, self.model.ranks.rank());
+        let all = fluid.chain(walls).chain(buffers);
+        all.filter(move |it| self.partition.owner(domain, &it.position) == rank)
     }
 
     /// The points of an opening's side at which its condition is evaluated.
     pub(crate) fn opening_points(&self, index: usize) -> Vec<Vector<D>> {
         let zone = self
-            .zones
+            .buffers
             .iter()
-            .filter(|(opening, ..)| usize::from(*opening) == index)
-            .step_by(ZONE_LAYERS);
-        zone.map(|(_, _, x)| self.model.openings[index].project(&self.model.domain, x))
+            .filter(|it| usize::from(it.opening) == index)
+            .step_by(BUFFER_LAYERS);
+        zone.map(|it| self.model.openings[index].project(&self.model.domain, &it.position))
             .collect()
     }
 }
@@ -142,7 +169,7 @@ fn fill_region<const D: usize>(
             let free = |axis| {
                 [false, true]
                     .iter()
-                    .all(|&up| lattice.link(point, (axis, up), false).is_some())
+                    .all(|&up| lattice.link(point, axis, up, false).is_some())
             };
             if inner == start && (0..D).all(free) {
                 inner = point;
@@ -182,7 +209,8 @@ fn fill_only_region<const D: usize>(
 /// A lattice point near the seed with no wall between them.
 fn seed_point<const D: usize>(
     lattice: &Lattice<D>,
-    (model, walls): (&Model<D>, &[Wall<D>]),
+    model: &Model<D>,
+    walls: &[Wall<D>],
     seed: &Vector<D>,
 ) -> Option<usize> {
     lattice.corners(seed).find(|&point| {
@@ -197,54 +225,51 @@ fn seed_point<const D: usize>(
 }
 
 /// Continues each row of fluid that reaches an opening. Any other way out is an error.
-/// Returns the opening, the phase and the point of each zone particle.
-fn fill_zones<const D: usize>(
+fn fill_buffers<const D: usize>(
     lattice: &Lattice<D>,
     model: &Model<D>,
     wet: impl Iterator<Item = (usize, u8)>,
-) -> Result<Vec<(u8, u8, usize)>, SetupError<D>> {
+) -> Result<Vec<BufferParticle<D>>, SetupError<D>> {
     let wet: Vec<_> = wet
         .filter(|&(point, _)| lattice.is_at_side(point))
         .collect();
-    let mut zones = Vec::new();
+    let mut buffers = Vec::new();
     for side in (0..D).flat_map(|axis| [false, true].map(|upper| Side { axis, upper })) {
         let opening = model
             .openings
             .iter()
             .position(|opening| opening.side == side);
-        let (level, before) = (side.level(&model.domain.bounds), zones.len());
+        let (level, before) = (side.level(&model.domain.bounds), buffers.len());
         for &(point, phase) in wet.iter().filter(|_| !model.domain.periodic[side.axis]) {
             let at = lattice.position(point);
             let outermost = (at[side.axis] - level).abs() < model.pitch[side.axis];
-            if !outermost
-                || lattice
-                    .link(point, (side.axis, side.upper), false)
-                    .is_none()
-            {
+            if !outermost || lattice.link(point, side.axis, side.upper, false).is_none() {
                 continue;
             }
             let opening = opening.ok_or(SetupError::Unbounded { side, at })?;
             let row = std::iter::successors(Some(point), |&point| {
                 lattice.next(point, side.axis, side.upper)
             });
-            zones.extend(
-                row.skip(1)
-                    .take(ZONE_LAYERS)
-                    .map(|point| (opening as u8, phase, point)),
-            );
+            buffers.extend(row.skip(1).take(BUFFER_LAYERS).map(|point| BufferParticle {
+                opening: opening as u8,
+                phase,
+                position: lattice.position(point),
+                point,
+            }));
         }
-        if let Some(opening) = opening.filter(|_| zones.len() == before) {
+        if let Some(opening) = opening.filter(|_| buffers.len() == before) {
             return Err(SetupError::DryOpening(opening));
         }
     }
-    Ok(zones)
+    Ok(buffers)
 }
 
 /// Takes the points within the support behind Adami walls, but none behind a sliding wall, whose
 /// virtual particles stand there.
 fn fill_adami_walls<const D: usize>(
     lattice: &Lattice<D>,
-    (model, walls): (&Model<D>, &[Wall<D>]),
+    model: &Model<D>,
+    walls: &[Wall<D>],
     taken: &mut [bool],
 ) -> Result<Vec<WallParticle<D>>, SetupError<D>> {
     let adami = || {
@@ -266,11 +291,11 @@ fn fill_adami_walls<const D: usize>(
             let x = lattice.position(point);
             let near = adami().filter_map(|(index, wall)| {
                 let image = wall.image(&model.domain, &x);
-                let (foot, normal) = wall.closest(&image, SUPPORT * model.pitch.max())?;
-                // In front of the wall is room for fluid, such as the corner between two zones.
-                let offset = image - foot.point;
-                let behind = !foot.is_on_face() || offset.dot(&normal) < 1e-5 * model.h;
-                let reference = x - wall.displacement_at(&foot);
+                let (closest, normal) = wall.closest(&image, SUPPORT * model.pitch.max())?;
+                // In front of the wall is room for fluid, such as the corner between two buffers.
+                let offset = image - closest.point;
+                let behind = !closest.is_on_face() || offset.dot(&normal) < 1e-5 * model.h;
+                let reference = x - wall.displacement_at(&closest);
                 behind.then_some((
                     offset.norm(),
                     WallParticle {

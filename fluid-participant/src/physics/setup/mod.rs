@@ -1,19 +1,18 @@
 //! Fills the domain with particles and brings them to their first state.
 
 mod hydrostatic;
+mod jitter;
 mod lattice;
 mod layout;
-mod relax;
 mod wetting;
 
-use fearless_simd::Level;
 use glissade_geometry::Vector;
 
+pub(crate) use jitter::jitter;
 pub(crate) use layout::Layout;
 
-use super::Simulation;
-use super::model::{Profile, Side, VectorProfile};
-use super::store::{Kind, Particle, Real};
+use super::model::{Model, Profile, Side, VectorProfile};
+use super::particles::{Particles, Real};
 
 /// Where the fluid is at the start, and its state.
 #[derive(Clone)]
@@ -52,6 +51,28 @@ impl<const D: usize> Filling<D> {
             .rposition(|region| region.at(x, 0.0) != 0.0);
         phase.map(|phase| phase as u8)
     }
+
+    /// Gives the particles their initial velocity and pressure, and returns the largest speed.
+    pub(crate) fn initialise<R: Real>(
+        &self,
+        model: &Model<D>,
+        particles: &mut Particles<R, D>,
+    ) -> f64 {
+        let mut speed: f64 = 0.0;
+        for slot in particles.slots().collect::<Vec<_>>() {
+            let x = model.domain.wrap(particles.position.vector(slot));
+            let velocity = self.velocity.at(&x, 0.0);
+            particles.velocity.set_vector(slot, &velocity);
+            let mut pressure = self.pressure.at(&x, 0.0);
+            if self.is_hydrostatic {
+                pressure += hydrostatic::pressure(model, self, &x);
+            }
+            let fluid = model.phase(particles.phase.or_first(slot));
+            particles.set_compression(slot, fluid.compression(pressure));
+            speed = speed.max(velocity.norm());
+        }
+        model.ranks.largest(speed)
+    }
 }
 
 /// Why the domain cannot be filled.
@@ -73,72 +94,4 @@ pub(crate) enum SetupError<const D: usize> {
     NoRoom(usize),
     /// The region of this phase is not a number at that place.
     Undefined { phase: usize, at: Vector<D> },
-}
-
-impl<R: Real, const D: usize> Simulation<R, D> {
-    /// Places the particles, without relaxing them. `start` or `restore` must follow.
-    pub(crate) fn new(layout: Layout<D>, level: Level) -> Self {
-        let mut simulation = Self::empty(layout.model, layout.walls, level);
-        let (model, partition) = (&simulation.model, &layout.partition);
-        let fluid = layout.fluid.iter().zip(&layout.labels);
-        let fluid = fluid.map(|(&x, &(id, phase))| (Kind::Fluid, id.into(), phase, x));
-        let walls = layout.wall_particles.iter().zip(0..).map(|(particle, id)| {
-            let place = particle.place(&simulation.walls[particle.wall], 0.0, 1.0);
-            (Kind::Wall, id, 0, place.position)
-        });
-        let zones = layout.zones.iter();
-        let zones = zones.map(|&(opening, phase, x)| (Kind::Zone(opening), 0, phase, x));
-        for (kind, id, phase, x) in fluid.chain(walls).chain(zones) {
-            if partition.owner(&model.domain, &x) == model.ranks.rank() {
-                simulation.particles.push(&Particle {
-                    phase,
-                    ..Particle::at_rest(kind, id, x)
-                });
-            }
-        }
-        simulation.tally.next_id = layout.count;
-        simulation.wall_particles = layout.wall_particles;
-        simulation
-    }
-
-    /// Relaxes the particles, gives them the initial fields, and evaluates the first forces.
-    pub(crate) fn start(&mut self, filling: &Filling<D>) {
-        self.relax(filling.jitter);
-
-        let slots: Vec<_> = self.particles.slots().collect();
-        for slot in slots {
-            let x = self.model.domain.wrap(self.particles.position.vector(slot));
-            let velocity = filling.velocity.at(&x, 0.0);
-            self.particles.velocity.set_vector(slot, &velocity);
-            let mut pressure = filling.pressure.at(&x, 0.0);
-            if filling.is_hydrostatic {
-                pressure += hydrostatic::pressure(&self.model, filling, &x);
-            }
-            let fluid = self.model.phase(self.particles.phase.or_first(slot));
-            self.particles
-                .set_compression(slot, pressure / (fluid.density * fluid.sound_speed.powi(2)));
-            self.tally.speed = self.tally.speed.max(velocity.norm());
-        }
-        self.tally.speed = self.model.ranks.largest(self.tally.speed);
-        self.tally.closing = 2.0 * self.tally.speed * self.stable_step() / self.model.h;
-        self.evaluate();
-    }
-
-    /// Forces from the present state, without a step.
-    pub(super) fn evaluate(&mut self) {
-        let dt = self.difference_step();
-        self.walls
-            .iter_mut()
-            .for_each(|wall| wall.move_to(self.tally.time, dt));
-        self.index.stale = true;
-        self.prepare(1);
-        self.split_loads();
-        self.move_boundaries();
-        self.update_density(0.0);
-        self.anchor_density();
-        self.extrapolate_to_boundaries(0.0);
-        self.update_forces();
-        self.join_loads();
-        self.index.stale = true;
-    }
 }

@@ -3,8 +3,8 @@
 use glissade_geometry::Vector;
 
 use super::SetupError;
+use crate::physics::boundaries::Wall;
 use crate::physics::model::Model;
-use crate::physics::walls::Wall;
 
 /// Particles this near their nearest wall, in h, tell which of its sides is wet.
 const NEAR: f64 = 1.5;
@@ -30,8 +30,8 @@ pub(super) fn orient_walls<const D: usize>(
         first = first.or(Some(x));
         let near = walls.iter().enumerate().filter_map(|(index, wall)| {
             let image = wall.image(&model.domain, &x);
-            let (foot, normal) = wall.closest(&image, NEAR * model.h)?;
-            Some((index, foot.facet, image - foot.point, normal))
+            let (closest, normal) = wall.closest(&image, NEAR * model.h)?;
+            Some((index, closest.facet, image - closest.point, normal))
         });
         let Some((wall, facet, offset, normal)) =
             near.min_by(|a, b| a.2.norm().total_cmp(&b.2.norm()))

@@ -1,14 +1,20 @@
 //! Pair and wall forces are equal and opposite, on random particles.
 
 use super::*;
-use crate::physics::walls::Method;
+use crate::physics::boundaries::Method;
 
 /// The sum of all forces, over the sum of their sizes.
 fn imbalance<R: Real, const D: usize>(flow: &Simulation<R, D>) -> f64 {
     let on_fluid = || {
-        flow.particles
-            .fluid_slots()
-            .map(|slot| flow.particles.acceleration.vector(slot) * flow.mass())
+        flow.particles.fluid_slots().map(|slot| {
+            let ratio = flow
+                .model
+                .density_ratio(flow.particles.phase.or_first(slot));
+            let advection = flow.derived.advection.vector(slot) / flow.model.h;
+            (flow.particles.acceleration.vector(slot) - advection)
+                * ratio
+                * flow.progress.particle_mass(&flow.model)
+        })
     };
     let on_walls: Vector<D> = flow.walls.iter().map(|wall| wall.load.force).sum();
     (on_fluid().sum::<Vector<D>>() + on_walls).norm()
@@ -16,14 +22,9 @@ fn imbalance<R: Real, const D: usize>(flow: &Simulation<R, D>) -> f64 {
 }
 
 fn pairs_balance<const D: usize>(cells: [u32; D]) {
-    for (seed, scheme) in [Scheme::ALE, PAPER].into_iter().enumerate() {
-        let mut flow = start::<f64, D>(
-            model(cells, [true; D], scheme),
-            Vec::new(),
-            &Filling::default(),
-        );
-        shake(&mut flow, 0.45, seed as u64);
-        assert!(imbalance(&flow) < 1e-13, "{scheme:?}: {}", imbalance(&flow));
+    for loops in Loops::ALL {
+        let flow = loops.shaken::<f64, D>(cells, fearless_simd::Level::new());
+        assert!(imbalance(&flow) < 1e-13, "{loops:?}: {}", imbalance(&flow));
     }
 }
 
@@ -45,7 +46,7 @@ fn walls_balance<const D: usize>(method: Method) {
             },
             &model.domain.bounds,
         );
-        ball.belt = Some(Profile::new(|x: &Vector<D>, _| {
+        ball.surface_velocity = Some(Profile::new(|x: &Vector<D>, _| {
             unit(0) * (0.8 - x[1]) + unit(1) * (x[0] - 0.8)
         }));
         let plate = cuboid(
@@ -64,15 +65,15 @@ fn walls_balance<const D: usize>(method: Method) {
         let mut flow = start::<f64, D>(model, walls, &seeded(&[[0.1; D]]));
         shake(&mut flow, 0.15, 3);
         assert!(
-            flow.index
-                .near
+            flow.projections
+                .clusters
                 .iter()
                 .flatten()
                 .any(|near| !near.screened.is_empty())
         );
         assert!(flow.walls.iter().all(|wall| wall.load.force.norm() > 0.0));
         assert!(imbalance(&flow) < 1e-12, "{scheme:?}: {}", imbalance(&flow));
-        for (wall, nodal) in flow.walls.iter().zip(flow.nodal_forces()) {
+        for (wall, nodal) in flow.walls.iter().zip(flow.view().nodal_forces()) {
             assert!(
                 (nodal.iter().sum::<Vector<D>>() - wall.load.force).norm()
                     < 1e-10 * wall.load.force.norm()
@@ -94,6 +95,24 @@ fn adami_walls_conserve_momentum() {
 }
 
 #[test]
+fn walls_conserve_the_momentum_of_two_fluids_under_a_surface() {
+    let mut model = model([12, 12], [false; 2], Scheme::ALE);
+    model.other_fluids.push(Fluid {
+        density: 0.7,
+        ..model.fluid
+    });
+    let region = |inside: fn(&Vector<2>) -> bool| Profile::new(move |x, _| f64::from(inside(x)));
+    let filling = Filling {
+        regions: vec![region(|x| x.y < 0.8), region(|x| x.y < 0.5 && x.x < 0.6)],
+        ..Filling::default()
+    };
+    let mut flow = start::<f64, 2>(model, vec![cuboid([0.0; 2], [1.2; 2], 3)], &filling);
+    shake(&mut flow, 0.15, 3);
+    assert!(flow.walls[0].load.force.norm() > 0.0);
+    assert!(imbalance(&flow) < 1e-12, "{}", imbalance(&flow));
+}
+
+#[test]
 fn the_walls_impulse_is_the_momentum_that_the_fluid_loses() {
     let filling = Filling {
         velocity: Profile::constant([1.0, 0.5].into()),
@@ -103,8 +122,9 @@ fn the_walls_impulse_is_the_momentum_that_the_fluid_loses() {
     let walls = plates(&model, 1);
     let mut flow = start::<f64, 2>(model, walls, &filling);
     let momentum = |flow: &Simulation<f64, 2>| {
-        flow.samples()
-            .map(|(_, sample)| sample.velocity * flow.mass())
+        flow.view()
+            .samples()
+            .map(|(_, sample)| sample.velocity * flow.progress.particle_mass(&flow.model))
             .sum::<Vector<2>>()
     };
     let before = momentum(&flow);

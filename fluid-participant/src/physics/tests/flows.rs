@@ -1,7 +1,7 @@
 //! Flows with exact solutions.
 
 use super::*;
-use crate::physics::walls::{Method, Motion};
+use crate::physics::boundaries::{Method, Motion};
 
 /// Driven by a body force between plates 1.2 apart.
 #[test]
@@ -20,7 +20,8 @@ fn poiseuille_flow_is_parabolic_on_both_kinds_of_wall() {
         run(&mut flow, 6.0);
         let exact = |y: f64| y * (1.2 - y) / 0.4;
         let error = largest(
-            flow.samples()
+            flow.view()
+                .samples()
                 .map(|(_, s)| s.velocity.x - exact(s.position.y)),
         ) / exact(0.6);
         assert!(error < 0.02, "{scheme:?}, {method:?}: {error}");
@@ -51,7 +52,11 @@ fn a_slip_wall_does_not_slow_the_flow() {
             },
         );
         run(&mut flow, 1.0);
-        let error = largest(flow.samples().map(|(_, sample)| sample.velocity.x - 1.0));
+        let error = largest(
+            flow.view()
+                .samples()
+                .map(|(_, sample)| sample.velocity.x - 1.0),
+        );
         assert!(error < 5e-3, "{scheme:?}, {method:?}: {error}");
     }
 }
@@ -77,12 +82,13 @@ fn an_accelerating_box_feels_the_inertia_of_its_fluid() {
         run(&mut flow, 1.0);
         assert!(
             largest(
-                flow.samples()
+                flow.view()
+                    .samples()
                     .map(|(_, sample)| (sample.velocity - unit(0) * 0.5).norm())
             ) < 5e-3
         );
         assert!(
-            (flow.walls[0].load.force.x / (-0.5 * flow.survey().mass) - 1.0).abs() < 0.01,
+            (flow.walls[0].load.force.x / (-0.5 * flow.view().survey().mass) - 1.0).abs() < 0.01,
             "{method:?}"
         );
     }
@@ -101,12 +107,12 @@ fn a_pressure_difference_drives_poiseuille_flow_either_way() {
         }
         let mut flow = start::<f32, 2>(model, walls, &Filling::default());
         run(&mut flow, 8.0);
-        let speed = flow.probe(&[2.4, 0.6].into()).unwrap().velocity.x;
+        let speed = flow.view().probe(&[2.4, 0.6].into()).unwrap().velocity.x;
         assert!((speed / (0.45 * sign) - 1.0).abs() < 0.07, "{speed}");
         assert!(
-            flow.tally.particles.abs_diff(576) < 12 && flow.tally.leaked == 0,
+            flow.progress.particles.abs_diff(576) < 12 && flow.progress.leaked == 0,
             "{:?}",
-            flow.tally
+            flow.progress
         );
     }
 }
@@ -135,7 +141,11 @@ fn an_absorbing_outflow_lets_a_pulse_leave() {
             &filling,
         );
         run(&mut flow, 1.5);
-        largest(flow.samples().map(|(_, sample)| sample.velocity.x / 0.01))
+        largest(
+            flow.view()
+                .samples()
+                .map(|(_, sample)| sample.velocity.x / 0.01),
+        )
     });
     assert!(remains[0] > 0.7 && remains[1] < 0.15, "{remains:?}");
 }

@@ -48,15 +48,19 @@ fn rests<const D: usize>(seed: u64, scheme: Scheme, gravity: f64, limit: f64) {
         &filling,
     );
     run(&mut flow, 1.0);
-    let speed = largest(flow.samples().map(|(_, sample)| sample.velocity.norm()));
+    let speed = largest(
+        flow.view()
+            .samples()
+            .map(|(_, sample)| sample.velocity.norm()),
+    );
     assert!(speed < limit, "seed {seed}, {D}D: speed {speed}");
-    assert_eq!(flow.tally.leaked, 0);
+    assert_eq!(flow.progress.leaked, 0);
     let (weight, borne) = (
-        flow.survey().mass * gravity,
+        flow.view().survey().mass * gravity,
         -flow.walls[0].impulse.force[1],
     );
     assert!(
-        (borne - weight).abs() < 0.01 * flow.survey().mass,
+        (borne - weight).abs() < 0.01 * flow.view().survey().mass,
         "seed {seed}, {D}D: {borne} of {weight}"
     );
 }
@@ -116,22 +120,23 @@ fn refinement_changes_nothing<const D: usize>(seed: u64, scheme: Scheme) {
         &filling,
     )
     .unwrap();
-    assert_eq!(layout.fluid.len() as u64, first.tally.particles);
-    let mut second = Simulation::<f64, D>::new(layout, Level::new());
+    assert_eq!(layout.fluid.len() as u64, first.progress.particles);
+    let mut second = Simulation::<f64, D>::new(layout);
     second.particles.clear();
     first
         .particles
         .slots()
         .for_each(|slot| _ = second.particles.push(&first.particles.get(slot)));
-    second.tally = first.tally;
+    second.progress = first.progress;
     for flow in [&mut first, &mut second] {
         flow.evaluate();
         run(flow, 0.05);
     }
     let difference = largest(
         first
+            .view()
             .samples()
-            .zip(second.samples())
+            .zip(second.view().samples())
             .map(|(a, b)| (a.1.velocity - b.1.velocity).norm()),
     );
     assert!(
@@ -157,7 +162,7 @@ fn a_right_angled_corner_has_the_density_of_the_bulk() {
             vec![cuboid([0.0; D], [0.8; D], 1)],
             &Filling::default(),
         );
-        flow.survey().density_error
+        flow.view().survey().density_error
     }
     // The kernel's sum over a square lattice is itself off by 6e-5.
     assert!(spread::<2>() < 6e-5 && spread::<3>() < 6e-5);
@@ -171,6 +176,7 @@ fn a_slight_concave_kink_is_counted_once() {
     walls[0] = Wall::from_mesh("kinked", Surface::new(nodes.into(), vec![[0, 1], [1, 2]]));
     assert!(
         start::<f64, 2>(model, walls, &Filling::default())
+            .view()
             .survey()
             .density_error
             < 2e-3

@@ -7,13 +7,12 @@ mod pair_loops;
 mod repeatability;
 mod thin_walls;
 
-use fearless_simd::Level;
 use glissade_geometry::{Aabb, Shape, Surface, Vector, unit};
 use rand_pcg::Pcg64;
 use rand_pcg::rand_core::{Rng, SeedableRng};
 
+use super::boundaries::Wall;
 use super::model::{Condition, Domain, Fluid, Model, Opening, Profile, Scheme, Side};
-use super::walls::Wall;
 use super::{Filling, Layout, Real, Simulation};
 
 const H: f64 = 0.1;
@@ -34,6 +33,55 @@ fn model<const D: usize>(cells: [u32; D], periodic: [bool; D], scheme: Scheme) -
         scheme,
         courant: scheme.courant(),
         ..Model::new(Domain { bounds, periodic }, H, fluid)
+    }
+}
+
+/// The flows that have pair loops of their own.
+#[derive(Clone, Copy, Debug, PartialEq)]
+enum Loops {
+    Ale,
+    Paper,
+    FreeSurface,
+    TwoFluids,
+}
+
+impl Loops {
+    const ALL: [Self; 4] = [Self::Ale, Self::Paper, Self::FreeSurface, Self::TwoFluids];
+
+    /// A periodic box of random particles. The second fluid, or the empty space, is a ball in it.
+    fn shaken<R: Real, const D: usize>(
+        self,
+        cells: [u32; D],
+        level: fearless_simd::Level,
+    ) -> Simulation<R, D> {
+        let mut model = model(
+            cells,
+            [true; D],
+            if self == Self::Paper {
+                PAPER
+            } else {
+                Scheme::ALE
+            },
+        );
+        let (centre, mut filling) = (model.domain.bounds.centre(), Filling::default());
+        let ball = move |x: &Vector<D>| (x - centre).norm() < 2.7 * H;
+        if self == Self::FreeSurface {
+            filling.regions[0] = Profile::new(move |x, _| f64::from(!ball(x)));
+        } else if self == Self::TwoFluids {
+            filling
+                .regions
+                .push(Profile::new(move |x, _| f64::from(ball(x))));
+            model.other_fluids.push(Fluid {
+                density: 0.7,
+                viscosity: 0.15,
+                sound_speed: 13.0,
+            });
+        }
+        model.simd = level;
+        let mut flow = start(model, Vec::new(), &filling);
+        assert_eq!(flow.model.has_surface, self == Self::FreeSurface);
+        shake(&mut flow, 0.45, 7);
+        flow
     }
 }
 
@@ -96,13 +144,13 @@ fn start<R: Real, const D: usize>(
     walls: Vec<Wall<D>>,
     filling: &Filling<D>,
 ) -> Simulation<R, D> {
-    let mut simulation = Simulation::new(Layout::new(model, walls, filling).unwrap(), Level::new());
+    let mut simulation = Simulation::new(Layout::new(model, walls, filling).unwrap());
     simulation.start(filling);
     simulation
 }
 
 fn run<R: Real, const D: usize>(simulation: &mut Simulation<R, D>, duration: f64) {
-    let end = simulation.tally.time + duration;
+    let end = simulation.progress.time + duration;
     simulation.advance(end, simulation.steps_to(end)).unwrap();
 }
 

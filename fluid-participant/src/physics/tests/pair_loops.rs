@@ -1,11 +1,18 @@
 //! Every SIMD path, in both precisions, against the plain reference.
 
-use fearless_simd::dispatch;
+use fearless_simd::Level;
+use nalgebra::SMatrix;
 
 use super::*;
-use crate::physics::pairs::reference::{self, Plain};
-use crate::physics::pairs::{Gradients, Inputs};
-use crate::physics::store::{Block, CLUSTER};
+use crate::physics::boundaries::Context;
+use crate::physics::particles::CLUSTER;
+use crate::physics::passes::density_sums::{DensityLoop, DensitySums};
+use crate::physics::passes::momentum_sums::MomentumLoop;
+use crate::physics::terms::plain::{PlainPair, PlainParticle};
+use crate::physics::terms::{
+    density_diffusion, density_summation, pressure_gradient, shifting, transport_velocity,
+    velocity_gradient, viscosity,
+};
 
 fn levels() -> Vec<Level> {
     let mut levels = vec![Level::baseline(), Level::new()];
@@ -14,60 +21,125 @@ fn levels() -> Vec<Level> {
     levels
 }
 
+fn plain<R: Real, const D: usize>(flow: &Simulation<R, D>, slot: usize) -> PlainParticle<D> {
+    let (particle, model) = (flow.particles.get(slot), &flow.model);
+    let (fluid, theta) = (model.phase(particle.phase), particle.compression.x);
+    PlainParticle {
+        phase: particle.phase,
+        x: particle.position,
+        u: particle.velocity,
+        shift: particle.shift,
+        theta,
+        rest_density: fluid.density,
+        volume: flow.progress.volume * H.powi(D as i32) / (1.0 + theta),
+        p: model.fluid.density * flow.derived.pressure.at(slot).get(),
+        viscosity: fluid.density * fluid.viscosity,
+    }
+}
+
+/// The errors of the second loop, in units in which the sums are of order one.
+fn momentum_errors<R: Real, const D: usize>(
+    flow: &Simulation<R, D>,
+    slot: usize,
+    pairs: &[PlainPair<D>],
+) -> Vec<f64> {
+    let context = Context::new(&flow.model, &flow.walls, &flow.progress);
+    let forces = MomentumLoop::new(&context, flow.particles.state(), &flow.derived)
+        .forces(&flow.neighbours.pairs(slot / CLUSTER));
+    let of_pair = |pair| match flow.model.scheme {
+        Scheme::Ale(_) => [
+            pressure_gradient::plain(pair) + viscosity::plain(pair),
+            shifting::plain(pair),
+        ],
+        Scheme::Paper { .. } => transport_velocity::plain(pair),
+    };
+    let [acceleration, gradient] = [0, 1].map(|part| {
+        pairs
+            .iter()
+            .map(|pair| of_pair(pair)[part] * H)
+            .sum::<Vector<D>>()
+    });
+    vec![
+        (forces.acceleration.vector(slot % CLUSTER) - acceleration).norm()
+            / flow.model.fluid.stiffness(),
+        (forces.concentration_gradient.vector(slot % CLUSTER) - gradient).norm(),
+    ]
+}
+
+/// The same for the first loop.
+fn density_errors<R: Real, const D: usize>(
+    flow: &Simulation<R, D>,
+    slot: usize,
+    pairs: &[PlainPair<D>],
+) -> Vec<f64> {
+    let (model, lane, own) = (&flow.model, slot % CLUSTER, pairs[0].i);
+    if model.scheme == PAPER {
+        return vec![own.density() / pairs.iter().map(density_summation::plain).sum::<f64>() - 1.0];
+    }
+    let context = Context::new(model, &flow.walls, &flow.progress);
+    let (pair_loop, listed) = (
+        DensityLoop::new(&context, flow.particles.state()),
+        flow.neighbours.pairs(slot / CLUSTER),
+    );
+    let (mut sums, mut errors, mut hydrostatic) =
+        (DensitySums::zero(), Vec::new(), Vector::zeros());
+    if model.has_interface() {
+        hydrostatic = Vector::from_fn(|a, _| 0.01 * (a + 1) as f64);
+        let support = pair_loop.at_interface(&listed, &hydrostatic, &mut sums);
+        let gradient: Vector<D> = pairs.iter().map(shifting::plain).sum();
+        let trace: f64 = pairs
+            .iter()
+            .map(|pair| -pair.r.dot(&shifting::plain(pair)))
+            .sum();
+        errors.push((support.concentration_gradient.vector(lane) - gradient * H).norm());
+        errors.push(support.trace.0[0][lane].get() - trace);
+    } else {
+        pair_loop.in_bulk(&listed, &mut sums);
+    }
+    let sound = model.phase(own.phase).sound_speed / model.fluid.sound_speed;
+    let hydrostatic = hydrostatic / (H * sound * sound);
+    let laplacian: f64 = pairs
+        .iter()
+        .map(|pair| density_diffusion::plain(pair, &hydrostatic))
+        .sum();
+    errors.push(sums.laplacian.0[0][lane].get() - sound * laplacian * H * H / 2.0);
+    let [g, m] = [0, 1].map(|part| {
+        pairs
+            .iter()
+            .map(|pair| velocity_gradient::plain(pair)[part])
+            .sum::<SMatrix<f64, D, D>>()
+    });
+    for b in 0..D {
+        errors.push((sums.gradient.velocity[b].vector(lane) - g.column(b) * H).norm());
+        errors.push((sums.gradient.moment[b].vector(lane) - m.column(b)).norm());
+    }
+    errors
+}
+
 fn compare<R: Real, const D: usize>(cells: [u32; D], tolerance: f64) {
-    for (level, scheme) in levels()
+    for (level, loops) in levels()
         .into_iter()
-        .flat_map(|level| [(level, Scheme::ALE), (level, PAPER)])
+        .flat_map(|level| Loops::ALL.map(|loops| (level, loops)))
     {
-        let mut flow = start::<R, D>(
-            model(cells, [true; D], scheme),
-            Vec::new(),
-            &Filling::default(),
-        );
-        flow.level = level;
-        shake(&mut flow, 0.45, 7);
-        let (particles, rho_0) = (&flow.particles, flow.model.fluid.density);
-        let plain = |slot: usize| Plain {
-            x: particles.position.vector(slot),
-            u: particles.velocity.vector(slot),
-            shift: particles.shift.vector(slot),
-            rho: rho_0 * (1.0 + particles.compression.at(slot).get()),
-            p: rho_0 * flow.pressure.at(slot).get(),
-        };
-        let all: Vec<_> = particles.slots().map(plain).collect();
-        for slot in particles.slots() {
-            let exact = reference::sums(&flow.model, flow.mass(), &plain(slot), &all);
-            let mut errors = vec![
-                (particles.acceleration.vector(slot) - exact.acceleration).norm() * H / 100.0,
-                (particles.disorder.vector(slot) - exact.concentration_gradient * H).norm(),
-            ];
-            if scheme == PAPER {
-                errors.push(plain(slot).rho / exact.density - 1.0);
-            }
-            let pairs = flow.index.lists.pairs(
-                slot / CLUSTER,
-                None,
-                (Inputs::of(particles), flow.tally.volume),
-            );
-            let (zero, lane) = ([Block::default(); D], slot % CLUSTER);
-            let mut sums = Gradients {
-                velocity: zero,
-                moment: zero,
-                laplacian: Block::default(),
-            };
-            dispatch!(level, simd => pairs.gradients(simd, &mut sums));
-            errors.push(
-                sums.laplacian.0[0][lane].get() - exact.density_laplacian * H * H / (2.0 * rho_0),
-            );
-            for b in 0..D {
-                errors.push(
-                    (sums.velocity[b].vector(lane) - exact.velocity_gradient.column(b) * H).norm(),
-                );
-                errors.push((sums.moment[b].vector(lane) - exact.moment.column(b)).norm());
-            }
+        let flow = loops.shaken::<R, D>(cells, level);
+        let all: Vec<_> = flow
+            .particles
+            .slots()
+            .map(|slot| plain(&flow, slot))
+            .collect();
+        for (slot, &i) in flow.particles.slots().zip(&all) {
+            let near = all
+                .iter()
+                .filter(|j| flow.model.domain.shortest(i.x - j.x).norm() < 3.0 * H);
+            let pairs: Vec<_> = near.map(|&j| PlainPair::new(&flow.model, i, j)).collect();
+            let errors = [
+                momentum_errors(&flow, slot, &pairs),
+                density_errors(&flow, slot, &pairs),
+            ]
+            .concat();
             assert!(
                 largest(errors.clone()) < tolerance,
-                "{level:?}, {scheme:?}: {errors:?}"
+                "{level:?}, {loops:?}: {errors:?}"
             );
         }
     }
@@ -107,8 +179,11 @@ fn lists_hold_every_pair_while_the_flow_shears() {
         &filling,
     );
     for steps in 1..14 {
-        flow.advance(flow.tally.time + steps as f64 * flow.stable_step(), steps)
-            .unwrap();
+        flow.advance(
+            flow.progress.time + steps as f64 * flow.stable_step(),
+            steps,
+        )
+        .unwrap();
         let particles = &flow.particles;
         for (i, j) in particles
             .slots()
@@ -122,9 +197,8 @@ fn lists_hold_every_pair_while_the_flow_shears() {
             assert!(
                 distance > 2.99999 * H
                     || flow
-                        .index
-                        .lists
                         .neighbours
+                        .lists
                         .acting(i / CLUSTER)
                         .contains(&(j as u32))
             );
@@ -152,6 +226,7 @@ fn mixed_precision_follows_double_precision_far_from_the_origin() {
         run(&mut flow, 0.5);
         // Ids of particles that enter depend on the order in memory.
         let mut velocities: Vec<_> = flow
+            .view()
             .samples()
             .filter(|(id, _)| *id < 480)
             .map(|(id, sample)| (id, sample.velocity))

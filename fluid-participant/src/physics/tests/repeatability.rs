@@ -1,7 +1,7 @@
 //! The same state gives the same bits, and a step needs no new memory.
 
 use super::*;
-use crate::physics::walls::{Motion, Path};
+use crate::physics::boundaries::{Motion, Path};
 use crate::physics::{Band, Snapshot};
 
 /// A channel with a coupled block in it, which accelerates across the flow.
@@ -36,7 +36,7 @@ fn a_restored_checkpoint_repeats_a_window_bit_for_bit() {
     run(&mut flow, 0.3);
     let first = state(&flow);
     assert!(
-        first.tally.next_id > checkpoint.tally.next_id,
+        first.progress.next_id > checkpoint.progress.next_id,
         "particles should enter"
     );
     run(&mut flow, 0.1);
@@ -82,18 +82,18 @@ fn the_band_gives_the_force_of_the_whole_flow() {
     whole.walls[2].impulse.clear();
     let (mut band, end) = (
         Band::new(&whole),
-        whole.tally.time + 5.0 * whole.stable_step(),
+        whole.progress.time + 5.0 * whole.stable_step(),
     );
     assert!(band.cut(&mut whole, end, 5));
     let mut trial = || {
         let flow = band.rewind();
         flow.advance(end, 5).unwrap();
-        (flow.tally.particles, flow.walls[2].impulse.clone())
+        (flow.progress.particles, flow.walls[2].impulse.clone())
     };
     let (particles, impulse) = trial();
     assert!(trial().1 == impulse);
     whole.advance(end, 5).unwrap();
-    assert!(4 * particles < whole.tally.particles);
+    assert!(4 * particles < whole.progress.particles);
     let exact = &whole.walls[2].impulse.nodal;
     let error = largest(impulse.nodal.iter().zip(exact).map(|(a, b)| (a - b).norm()))
         / largest(exact.iter().map(|f| f.norm()));

@@ -41,6 +41,7 @@ fn sheet() -> Wall<2> {
 
 fn left_ids<const D: usize>(flow: &Simulation<f32, D>) -> Vec<u64> {
     let mut ids: Vec<_> = flow
+        .view()
         .samples()
         .filter(|(_, sample)| sample.position[0] < 0.6)
         .map(|(id, _)| id)
@@ -53,9 +54,10 @@ fn holds_pressure<const D: usize>(plate: Wall<D>) {
     let mut flow = divided(Scheme::ALE, plate, 0.0);
     let before = left_ids(&flow);
     run(&mut flow, 2.0);
-    assert_eq!((left_ids(&flow), flow.tally.leaked), (before, 0));
+    assert_eq!((left_ids(&flow), flow.progress.leaked), (before, 0));
     let error = largest(
-        flow.samples()
+        flow.view()
+            .samples()
             .map(|(_, sample)| sample.pressure - if sample.position[0] < 0.6 { 0.5 } else { 0.0 }),
     );
     assert!(error < 0.005, "{D}D: {error}");
@@ -85,7 +87,8 @@ fn fluid_does_not_feel_a_swirl_behind_a_thin_plate() {
         assert_eq!(left_ids(&flow), before);
         let speeds = |left: bool| {
             largest(
-                flow.samples()
+                flow.view()
+                    .samples()
                     .filter(|(_, s)| (s.position.x < 0.6) == left)
                     .map(|(_, s)| s.velocity.norm()),
             )
@@ -96,7 +99,14 @@ fn fluid_does_not_feel_a_swirl_behind_a_thin_plate() {
             speeds(true),
             speeds(false)
         );
-        assert!(flow.probe(&[0.62, 0.4].into()).unwrap().velocity.norm() < 1e-6);
+        assert!(
+            flow.view()
+                .probe(&[0.62, 0.4].into())
+                .unwrap()
+                .velocity
+                .norm()
+                < 1e-6
+        );
     }
 }
 
@@ -111,8 +121,8 @@ fn particles_that_are_shot_at_a_sheet_do_not_pass_it() {
                 .velocity
                 .set_vector(slot, &(unit(0) * 9.0 * (0.6 - x).signum()));
         }
-        flow.tally.speed = 9.0;
+        flow.progress.speed = 9.0;
         run(&mut flow, 0.3);
-        assert_eq!((left_ids(&flow), flow.tally.leaked), (before, 0));
+        assert_eq!((left_ids(&flow), flow.progress.leaked), (before, 0));
     }
 }

@@ -1,0 +1,51 @@
+//! What bounds the fluid: walls with their motion and loads, the two ways in which the fluid feels
+//! them, and openings.
+
+mod absorbing;
+mod adami;
+mod clusters;
+mod load;
+mod motion;
+pub(crate) mod openings;
+pub(crate) mod sliding;
+mod wall;
+
+pub(crate) use absorbing::Outlet;
+pub(crate) use adami::WallParticle;
+pub(crate) use clusters::{BoundaryParticles, FluidMeans};
+pub(crate) use load::Load;
+pub(crate) use motion::{Motion, Path};
+pub(crate) use wall::{Method, Wall};
+
+use super::model::Model;
+use super::progress::Progress;
+use sliding::Table;
+
+/// A point of a wall's mesh, with its facet and its place in that.
+pub(crate) type ClosestPoint<const D: usize> = glissade_geometry::Foot<D>;
+
+/// What every pass reads besides the particles.
+#[derive(Clone, Copy)]
+pub(crate) struct Context<'a, const D: usize> {
+    pub model: &'a Model<D>,
+    pub walls: &'a [Wall<D>],
+    pub time: f64,
+    /// The step that ended at `time`.
+    pub step: f64,
+    /// V₀ / hᴰ.
+    pub volume: f64,
+    table: &'static Table,
+}
+
+impl<'a, const D: usize> Context<'a, D> {
+    pub(crate) fn new(model: &'a Model<D>, walls: &'a [Wall<D>], progress: &Progress) -> Self {
+        Self {
+            model,
+            walls,
+            time: progress.time,
+            step: progress.difference_step(model),
+            volume: progress.volume,
+            table: Table::of::<D>(),
+        }
+    }
+}

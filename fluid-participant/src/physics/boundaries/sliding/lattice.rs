@@ -1,0 +1,161 @@
+//! The virtual particles behind a closest point. Lengths are in units of h.
+
+use std::sync::LazyLock;
+
+use glissade_geometry::{Vector, basis, unit};
+
+use crate::physics::kernel::{self, SUPPORT, sigma};
+
+/// No virtual particle is within the support of a fluid particle this far from the wall.
+pub(crate) const REACH: f64 = SUPPORT - 0.5;
+
+/// A wall's tangent plane as a fluid particle sees it.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Plane<const D: usize> {
+    /// e_r: the unit vector from the particle to its closest point.
+    pub direction: Vector<D>,
+    pub distance: f64,
+}
+
+impl<const D: usize> Plane<D> {
+    /// How far behind the plane a point lies, given its offset from the particle.
+    #[inline]
+    pub(crate) fn depth(&self, offset: &Vector<D>) -> f64 {
+        offset.dot(&self.direction) - self.distance
+    }
+
+    /// Visits each virtual particle's offset from the fluid particle, and its weight.
+    ///
+    /// They lie on a square lattice whose first layer is half a spacing behind the plane. Where the
+    /// planes of `nearer` closest points already cover a particle's cell, it is weighted down by
+    /// that share, so that the solid at a concave kink counts once.
+    #[inline]
+    pub(crate) fn for_each_virtual(
+        &self,
+        nearer: impl Iterator<Item = Self> + Clone,
+        mut visit: impl FnMut(Vector<D>, f64),
+    ) {
+        let frame = basis(&self.direction);
+        let side = SUPPORT as i32 - 1;
+        let rows = if D == 3 { -side..=side } else { 0..=0 };
+        for layer in 0..SUPPORT as i32 {
+            let depth = self.distance + 0.5 + f64::from(layer);
+            for (s, t) in (-side..=side).flat_map(|s| rows.clone().map(move |t| (s, t))) {
+                if depth * depth + f64::from(s * s + t * t) >= SUPPORT * SUPPORT {
+                    continue;
+                }
+                let offset =
+                    frame[0] * depth + frame[1] * f64::from(s) + frame[D - 1] * f64::from(t);
+                let shares = nearer
+                    .clone()
+                    .map(|plane| (0.5 - plane.depth(&offset)).clamp(0.0, 1.0));
+                let weight: f64 = shares.product();
+                if weight > 0.0 {
+                    visit(offset, weight);
+                }
+            }
+        }
+    }
+}
+
+/// Sums over the virtual particles k of one closest point, with ρ = (xₖ − xᵢ) / h.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Moments<const D: usize> {
+    /// Σ V W.
+    pub fill: f64,
+    /// h Σ V ∇W, which points into the wall.
+    pub gradient: Vector<D>,
+    /// h Σ V ∇W (ρ·b), for the vector b that was asked for.
+    pub along: Vector<D>,
+    /// h Σ V ∇W (ρ·e_r).
+    pub normal: Vector<D>,
+    /// h Σ V ∇W·t (ρ·t), averaged over the tangents t.
+    pub tangential: f64,
+}
+
+impl<const D: usize> Moments<D> {
+    pub(super) fn zero() -> Self {
+        Self {
+            fill: 0.0,
+            gradient: Vector::zeros(),
+            along: Vector::zeros(),
+            normal: Vector::zeros(),
+            tangential: 0.0,
+        }
+    }
+
+    /// By summing over the lattice.
+    pub(super) fn summed(
+        plane: &Plane<D>,
+        nearer: impl Iterator<Item = Plane<D>> + Clone,
+        b: &Vector<D>,
+    ) -> Self {
+        let mut sums = Self::zero();
+        plane.for_each_virtual(nearer, |offset, weight| {
+            let q = offset.norm();
+            let gradient = offset * (weight * 5.0 * sigma(D) * kernel::derivative(q));
+            sums.fill += weight * sigma(D) * kernel::value(q);
+            sums.gradient += gradient;
+            sums.along += gradient * offset.dot(b);
+            let depth = offset.dot(&plane.direction);
+            sums.normal += gradient * depth;
+            sums.tangential += gradient.dot(&(offset - plane.direction * depth)) / (D - 1) as f64;
+        });
+        sums
+    }
+}
+
+/// The moments of a full lattice, which depend on the distance alone.
+pub(crate) struct Table {
+    /// Fill, gradient, and the second moments across and along the wall.
+    rows: Vec<[f64; 4]>,
+}
+
+impl Table {
+    /// Linear interpolation between rows is then exact to about 10⁻⁵.
+    const ROWS_PER_H: f64 = 256.0;
+
+    pub(crate) fn of<const D: usize>() -> &'static Self {
+        static TABLES: [LazyLock<Table>; 2] = [
+            LazyLock::new(Table::new::<2>),
+            LazyLock::new(Table::new::<3>),
+        ];
+        &TABLES[D - 2]
+    }
+
+    fn new<const D: usize>() -> Self {
+        let row = |index: usize| {
+            let plane = Plane::<D> {
+                direction: unit(0),
+                distance: index as f64 / Self::ROWS_PER_H,
+            };
+            let sums = Moments::summed(&plane, std::iter::empty(), &Vector::zeros());
+            [sums.fill, sums.gradient[0], sums.normal[0], sums.tangential]
+        };
+        Self {
+            rows: (0..(REACH * Self::ROWS_PER_H) as usize + 2)
+                .map(row)
+                .collect(),
+        }
+    }
+
+    #[inline]
+    fn row(&self, distance: f64) -> [f64; 4] {
+        let place = distance.clamp(0.0, REACH) * Self::ROWS_PER_H;
+        let index = place as u32 as usize;
+        let (low, high, part) = (self.rows[index], self.rows[index + 1], place - index as f64);
+        std::array::from_fn(|k| low[k] + part * (high[k] - low[k]))
+    }
+
+    #[inline]
+    pub(super) fn moments<const D: usize>(&self, plane: &Plane<D>, b: &Vector<D>) -> Moments<D> {
+        let ([fill, gradient, across, along], e) = (self.row(plane.distance), plane.direction);
+        Moments {
+            fill,
+            gradient: e * gradient,
+            along: b * along + e * ((across - along) * e.dot(b)),
+            normal: e * across,
+            tangential: along,
+        }
+    }
+}

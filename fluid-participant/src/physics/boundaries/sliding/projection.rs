@@ -1,0 +1,212 @@
+//! A particle's projections onto sliding walls, and how they follow it from step to step.
+
+use glissade_geometry::{Vector, unit};
+
+use super::lattice::{Moments, Plane, REACH};
+use crate::physics::boundaries::{ClosestPoint, Context, Wall};
+use crate::physics::particles::{Block, CLUSTER, Real};
+
+/// No particle comes closer to a sliding wall than this, in h. A resting layer lies at 0.5, so
+/// only an impact reaches it.
+const CLEARANCE: f64 = 0.15;
+
+/// The least distance, in h, over which a velocity is extrapolated through the wall: half that of a
+/// resting layer. It bounds the wall's friction, which would otherwise limit the time step.
+pub(crate) const LEAST_DISTANCE: f64 = 0.25;
+
+/// One particle's projection onto a wall: a local minimum of the distance.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Projection<const D: usize> {
+    pub lane: u8,
+    /// Whether there may be fluid right behind the wall.
+    pub thin: bool,
+    pub wall: u32,
+    pub closest: ClosestPoint<D>,
+    pub plane: Plane<D>,
+    pub wall_velocity: Vector<D>,
+    /// b − a_w: the body force less the wall's acceleration, which is ∇p / ρ at the wall.
+    pub imbalance: Vector<D>,
+    /// With `along` taken for `imbalance`.
+    pub moments: Moments<D>,
+    /// The force on the wall over the mass of a particle of phase 0.
+    pub reaction: Vector<D>,
+}
+
+/// The wall data of one cluster.
+pub(crate) struct NearWall<const D: usize> {
+    /// By lane, and nearest first within a lane.
+    pub projections: Vec<Projection<D>>,
+    /// See `Pairs::screened`.
+    pub screened: Vec<(u32, u16)>,
+    /// The projection and the change of velocity of each particle that was stopped at the clearance.
+    pub impacts: Vec<(Projection<D>, Vector<D>)>,
+}
+
+impl<const D: usize> NearWall<D> {
+    pub(crate) fn new() -> Self {
+        Self {
+            projections: Vec::with_capacity(CLUSTER),
+            screened: Vec::new(),
+            impacts: Vec::new(),
+        }
+    }
+
+    pub(crate) fn clear(&mut self) {
+        self.projections.clear();
+        self.screened.clear();
+        self.impacts.clear();
+    }
+
+    /// Slides the projections after a drift, and stops particles that come too close to a wall.
+    pub(crate) fn follow<R: Real>(
+        &mut self,
+        context: &Context<D>,
+        position: &mut Block<f64, D>,
+        velocity: &mut Block<R, D>,
+    ) {
+        for projections in self.projections.chunk_by_mut(|a, b| a.lane == b.lane) {
+            let lane = projections[0].lane.into();
+            let mut x = position.vector(lane);
+            for projection in projections.iter_mut() {
+                projection.slide(context, &x);
+                let Plane {
+                    direction,
+                    distance,
+                } = projection.plane;
+                if distance < CLEARANCE {
+                    x -= direction * ((CLEARANCE - distance) * context.model.h);
+                    position.set_vector(lane, &x);
+                    projection.plane.distance = CLEARANCE;
+                    let [wall_velocity, _] = projection.wall(context).kinematics(
+                        &projection.closest,
+                        context.time,
+                        context.step,
+                    );
+                    let closing = direction
+                        * (velocity.vector(lane) - wall_velocity)
+                            .dot(&direction)
+                            .max(0.0);
+                    velocity.add_vector(lane, &-closing);
+                    self.impacts.push((*projection, closing));
+                }
+            }
+            if projections.len() > 1 {
+                projections.sort_unstable_by(nearest_first);
+            }
+            measure(context, &x, projections);
+        }
+    }
+}
+
+fn nearest_first<const D: usize>(a: &Projection<D>, b: &Projection<D>) -> std::cmp::Ordering {
+    a.plane.distance.total_cmp(&b.plane.distance)
+}
+
+/// Fills in the wall's motion and the moments, for the sorted projections of the particle at `x`.
+#[inline]
+pub(super) fn measure<const D: usize>(
+    context: &Context<D>,
+    x: &Vector<D>,
+    projections: &mut [Projection<D>],
+) {
+    for index in 0..projections.len() {
+        let (nearer, [projection, ..]) = projections.split_at_mut(index) else {
+            return;
+        };
+        if !projection.acts() {
+            continue;
+        }
+        let [velocity, acceleration] =
+            projection
+                .wall(context)
+                .kinematics(&projection.closest, context.time, context.step);
+        let b = context.model.body_force.at(x, context.time) - acceleration;
+        (projection.wall_velocity, projection.imbalance) = (velocity, b);
+        projection.moments = match index {
+            0 => context.table.moments(&projection.plane, &b),
+            _ => Moments::summed(&projection.plane, nearer.iter().map(|c| c.plane), &b),
+        };
+    }
+}
+
+impl<const D: usize> Projection<D> {
+    pub(super) fn new(lane: usize, wall: usize, closest: ClosestPoint<D>, plane: Plane<D>) -> Self {
+        let zero = Vector::zeros();
+        Self {
+            lane: lane as u8,
+            thin: false,
+            wall: wall as u32,
+            closest,
+            plane,
+            wall_velocity: zero,
+            imbalance: zero,
+            moments: Moments::zero(),
+            reaction: zero,
+        }
+    }
+
+    /// Whether any of its virtual particles is within the support.
+    #[inline]
+    pub(crate) fn acts(&self) -> bool {
+        self.plane.distance < REACH
+    }
+
+    #[inline]
+    pub(crate) fn wall<'a>(&self, context: &Context<'a, D>) -> &'a Wall<D> {
+        &context.walls[self.wall as usize]
+    }
+
+    /// The change of the virtual particles' velocity with each h of depth. Their velocity is linear
+    /// through the particle's and the wall's; along a slip wall it is the particle's own.
+    #[inline]
+    pub(crate) fn shear(&self, context: &Context<D>, velocity: &Vector<D>) -> Vector<D> {
+        let (mut slip, e) = (self.wall_velocity - velocity, self.plane.direction);
+        if self.wall(context).slip {
+            slip = e * slip.dot(&e);
+        }
+        slip * self.plane.distance.max(LEAST_DISTANCE).recip()
+    }
+
+    /// Column `b` of the virtual particles' share of the moment matrix, as its parts across and
+    /// along the wall.
+    #[inline]
+    pub(crate) fn moment_parts(&self, b: usize) -> (Vector<D>, Vector<D>) {
+        let (moments, e) = (&self.moments, self.plane.direction);
+        let across =
+            moments.normal * e[b] + e * (moments.normal[b] - e[b] * moments.normal.dot(&e));
+        (across, (unit(b) - e * e[b]) * moments.tangential)
+    }
+
+    #[inline]
+    pub(crate) fn moment(&self, b: usize) -> Vector<D> {
+        let (across, along) = self.moment_parts(b);
+        across + along
+    }
+
+    #[inline]
+    fn slide(&mut self, context: &Context<D>, x: &Vector<D>) {
+        let (wall, h) = (self.wall(context), context.model.h);
+        let x = wall.image(&context.model.domain, &context.model.within_openings(x));
+        if let Some(shape) = &wall.shape {
+            let (distance, normal) = wall.shape_distance(shape, &x);
+            self.closest.point = x - normal * distance;
+            self.plane = Plane {
+                direction: -normal,
+                distance: distance / h,
+            };
+            return;
+        }
+        self.closest = wall.surface.slide(&x, self.closest.facet);
+        let towards = (self.closest.point - x) / h;
+        // A particle that has crossed the wall sees it behind itself: the distance is negative.
+        let crossed = towards.dot(&self.plane.direction) < 0.0 && self.plane.distance < 1.0;
+        self.plane.distance = if crossed {
+            -towards.norm()
+        } else {
+            towards.norm()
+        };
+        if self.plane.distance.abs() > 1e-9 {
+            self.plane.direction = towards * self.plane.distance.recip();
+        }
+    }
+}

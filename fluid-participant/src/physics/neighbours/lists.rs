@@ -1,0 +1,290 @@
+//! For each cluster, the particles that any of its lanes may reach.
+
+use fearless_simd::{Level, dispatch, prelude::*};
+use glissade_geometry::Aabb;
+use rayon::prelude::*;
+
+use super::fixed_point::Reach;
+use super::{FixedPoint, Grid};
+use crate::physics::kernel::SUPPORT;
+use crate::physics::particles::{Block, CLUSTER, Field, Kind, Particles, Real, TASK, fit};
+
+/// Some lanes of one cluster.
+#[derive(Clone, Copy, Default)]
+struct Tile {
+    cluster: u32,
+    lanes: u16,
+}
+
+impl Tile {
+    fn slots(self) -> impl Iterator<Item = u32> {
+        let places = &SET_BITS[..];
+        let halves = [(0, self.lanes as u8), (8, (self.lanes >> 8) as u8)];
+        halves.into_iter().flat_map(move |(first, bits)| {
+            let lanes = &places[usize::from(bits)][..bits.count_ones() as usize];
+            lanes
+                .iter()
+                .map(move |&lane| self.cluster * CLUSTER as u32 + first + u32::from(lane))
+        })
+    }
+}
+
+/// For each byte, the places of its set bits.
+static SET_BITS: [[u8; 8]; 256] = {
+    let (mut table, mut byte) = ([[0; 8]; 256], 0);
+    while byte < 256 {
+        let (mut bits, mut count) = (byte as u8, 0);
+        while bits != 0 {
+            table[byte][count] = bits.trailing_zeros() as u8;
+            (bits, count) = (bits & (bits - 1), count + 1);
+        }
+        byte += 1;
+    }
+    table
+};
+
+/// A list for each cluster, in rows of one length.
+#[derive(Default)]
+struct Rows<T> {
+    stride: usize,
+    entries: Vec<T>,
+    lengths: Vec<u32>,
+}
+
+impl<T: Copy + Default> Rows<T> {
+    #[inline(always)]
+    fn of(&self, cluster: usize) -> &[T] {
+        &self.entries[cluster * self.stride..][..self.lengths[cluster] as usize]
+    }
+
+    /// Makes room for lists of `longest` entries, and a little more if it has to grow.
+    fn fit(&mut self, clusters: usize, longest: usize) {
+        if longest > self.stride {
+            self.stride = longest + longest / 8;
+        }
+        fit(&mut self.lengths, clusters, || 0);
+        fit(&mut self.entries, clusters * self.stride, T::default);
+    }
+}
+
+#[derive(Default)]
+pub(crate) struct Lists {
+    /// What was within the support and the skin at the last `build`.
+    tiles: Rows<Tile>,
+    /// The slots that were within the support at the last `prune`.
+    acting: Rows<u32>,
+    /// For each cluster, the lanes that hold a particle.
+    occupied: Vec<u16>,
+}
+
+/// One cluster's neighbours.
+pub(crate) struct List<'a> {
+    pub cluster: usize,
+    tiles: &'a [Tile],
+    row: &'a mut [u32],
+    length: &'a mut u32,
+}
+
+impl<'a> List<'a> {
+    /// Lists the neighbours that some lane reaches now. Testing a pair costs far less than summing
+    /// it twice, and a third or more of the tiles' lanes are in the skin.
+    pub(crate) fn prune<R: Real, const D: usize>(
+        self,
+        level: Level,
+        fixed_point: &FixedPoint<R, D>,
+        coordinates: &Field<R::Coordinate, D>,
+    ) -> &'a [u32] {
+        let own = &coordinates[self.cluster];
+        *self.length = dispatch!(level, simd => list_acting(simd, *fixed_point, own, coordinates, self.tiles, &mut *self.row));
+        &self.row[..*self.length as usize]
+    }
+}
+
+impl Lists {
+    /// The slots that may come within the support before the next `build`.
+    pub(crate) fn of(&self, cluster: usize) -> impl Iterator<Item = u32> {
+        self.tiles.of(cluster).iter().flat_map(|tile| tile.slots())
+    }
+
+    /// The same, as clusters with a bit for each lane.
+    pub(crate) fn lanes_of(&self, cluster: usize) -> impl Iterator<Item = (usize, u16)> {
+        self.tiles
+            .of(cluster)
+            .iter()
+            .map(|tile| (tile.cluster as usize, tile.lanes))
+    }
+
+    #[inline(always)]
+    pub(crate) fn acting(&self, cluster: usize) -> &[u32] {
+        self.acting.of(cluster)
+    }
+
+    /// The list of each cluster, for a pass that is about to use it.
+    pub(crate) fn par_lists(&mut self) -> impl IndexedParallelIterator<Item = List<'_>> {
+        let (tiles, acting) = (&self.tiles, &mut self.acting);
+        let rows = acting
+            .entries
+            .par_chunks_exact_mut(acting.stride)
+            .zip(&mut acting.lengths);
+        rows.enumerate().map(|(cluster, (row, length))| List {
+            cluster,
+            tiles: tiles.of(cluster),
+            row,
+            length,
+        })
+    }
+
+    /// Keeps the neighbours of one cluster for which `keep` holds.
+    pub(crate) fn retain(&mut self, cluster: usize, mut keep: impl FnMut(u32) -> bool) {
+        let Rows {
+            stride,
+            entries,
+            lengths,
+        } = &mut self.tiles;
+        for tile in &mut entries[cluster * *stride..][..lengths[cluster] as usize] {
+            for slot in tile.slots().filter(|&slot| !keep(slot)) {
+                tile.lanes &= !(1 << (slot as usize % CLUSTER));
+            }
+        }
+    }
+
+    /// Finds the particles within `reach` smoothing lengths. `particles` are as `grid` sorted them.
+    pub(crate) fn build<R: Real, const D: usize>(
+        &mut self,
+        level: Level,
+        grid: &Grid<D>,
+        fixed_point: &FixedPoint<R, D>,
+        particles: &Particles<R, D>,
+        coordinates: &Field<R::Coordinate, D>,
+        reach: f64,
+    ) {
+        let clusters = particles.clusters();
+        fit(&mut self.occupied, clusters, || 0);
+        let kinds = self.occupied.par_iter_mut().zip(&particles.kind[..]);
+        kinds
+            .with_min_len(8 * TASK)
+            .for_each(|(lanes, kind)| *lanes = kind.lanes(|kind| kind != Kind::Empty));
+        let search = Search {
+            grid,
+            fixed_point,
+            position: &particles.position,
+            coordinates,
+            occupied: &self.occupied,
+            reach,
+        };
+        // A first guess: rows grow until every list fits.
+        let mut most_tiles = if D == 2 { 16 } else { 80 };
+        loop {
+            let tiles = &mut self.tiles;
+            tiles.fit(clusters, most_tiles);
+            let rows = tiles
+                .entries
+                .par_chunks_exact_mut(tiles.stride)
+                .zip(&mut tiles.lengths);
+            let sizes = rows
+                .enumerate()
+                .with_min_len(TASK)
+                .map(|(cluster, (row, length))| {
+                    let sizes = match particles.kind[cluster].lanes(Kind::needs_neighbours) {
+                        0 => (0, 0),
+                        _ => dispatch!(level, simd => search.list(simd, cluster, row)),
+                    };
+                    *length = sizes.0 as u32;
+                    sizes
+                });
+            let (longest, most_slots) =
+                sizes.reduce(|| (0, 0), |a, b| (a.0.max(b.0), a.1.max(b.1)));
+            if longest < tiles.stride {
+                // `list_acting` writes eight slots at a time.
+                return self.acting.fit(clusters, most_slots + 8);
+            }
+            most_tiles = longest + 1;
+        }
+    }
+}
+
+#[inline(always)]
+fn list_acting<R: Real, S: Simd, const D: usize>(
+    simd: S,
+    fixed_point: FixedPoint<R, D>,
+    own: &Block<R::Coordinate, D>,
+    coordinates: &Field<R::Coordinate, D>,
+    tiles: &[Tile],
+    row: &mut [u32],
+) -> u32 {
+    let (reach, mut length) = (Reach::new(simd, fixed_point, own, SUPPORT), 0);
+    for tile in tiles {
+        let lanes = tile.lanes & reach.lanes(simd, &coordinates[tile.cluster as usize]);
+        for (first, bits) in [(0, lanes as u8), (8, (lanes >> 8) as u8)] {
+            let (first, places) = (
+                tile.cluster * CLUSTER as u32 + first,
+                SET_BITS[usize::from(bits)],
+            );
+            for (slot, lane) in row[length..][..8].iter_mut().zip(places) {
+                *slot = first + u32::from(lane);
+            }
+            length += bits.count_ones() as usize;
+        }
+    }
+    length as u32
+}
+
+struct Search<'a, R: Real, const D: usize> {
+    grid: &'a Grid<D>,
+    fixed_point: &'a FixedPoint<R, D>,
+    position: &'a Field<f64, D>,
+    coordinates: &'a Field<R::Coordinate, D>,
+    occupied: &'a [u16],
+    reach: f64,
+}
+
+impl<R: Real, const D: usize> Search<'_, R, D> {
+    /// Returns the numbers of tiles and of slots. If the first is not below the row's length, the
+    /// row is of no use.
+    #[inline(always)]
+    fn list<S: Simd>(&self, simd: S, cluster: usize, row: &mut [Tile]) -> (usize, usize) {
+        let position = &self.position[cluster];
+        let mut region = Aabb {
+            min: position.vector(0),
+            max: position.vector(0),
+        };
+        for a in 0..D {
+            let lanes = fearless_simd::f64x8::from_slice;
+            let (low, high) = (
+                lanes(simd, &position.0[a][..8]),
+                lanes(simd, &position.0[a][8..]),
+            );
+            (region.min[a], region.max[a]) =
+                (low.min(high).reduce_min(), low.max(high).reduce_max());
+        }
+        let reach = Reach::new(
+            simd,
+            *self.fixed_point,
+            &self.coordinates[cluster],
+            self.reach,
+        );
+        let (mut length, mut slots, last) = (0, 0, row.len() - 1);
+        self.grid.for_each_run(
+            &region,
+            self.reach * self.fixed_point.h,
+            #[inline(always)]
+            |run| {
+                for other in run.start / CLUSTER..run.end.div_ceil(CLUSTER) {
+                    let below = |slot: usize| {
+                        (1_u32 << slot.saturating_sub(other * CLUSTER).min(CLUSTER)) - 1
+                    };
+                    let in_run = (below(run.end) & !below(run.start)) as u16;
+                    let lanes =
+                        in_run & self.occupied[other] & reach.lanes(simd, &self.coordinates[other]);
+                    row[length.min(last)] = Tile {
+                        cluster: other as u32,
+                        lanes,
+                    };
+                    length += usize::from(lanes != 0);
+                    slots += lanes.count_ones() as usize;
+                }
+            },
+        );
+        (length, slots)
+    }
+}

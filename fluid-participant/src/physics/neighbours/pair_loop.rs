@@ -1,0 +1,213 @@
+//! The one loop over pairs of particles, into which the terms plug.
+//!
+//! SIMD lanes hold the particles i of one cluster, and each neighbour j is broadcast to them.
+//! Every particle sums its own pairs in the order of its list, so results do not depend on the
+//! number of threads. Lengths are in units of h here.
+//!
+//! A term is a `PairSum`, and so is a tuple of terms. The compiler fuses a tuple into one loop that
+//! keeps all its sums in registers, provided that every function on the way is `#[inline(always)]`.
+
+use fearless_simd::prelude::*;
+
+use super::FixedPoint;
+use crate::physics::kernel::{self, SUPPORT};
+use crate::physics::particles::{Block, CLUSTER, Field, Lanes, Real, splat};
+
+/// Those lanes of a cluster that fill one SIMD register.
+#[derive(Clone, Copy)]
+pub(crate) struct Register<S> {
+    pub simd: S,
+    pub cluster: usize,
+    /// The first lane.
+    pub first: usize,
+}
+
+impl<S: Simd> Register<S> {
+    /// The registers that make up a cluster.
+    #[inline(always)]
+    pub(crate) fn all<R: Real>(simd: S, cluster: usize) -> impl Iterator<Item = Self> {
+        let width = <Lanes<R, S>>::LEN;
+        (0..CLUSTER / width).map(move |part| Self {
+            simd,
+            cluster,
+            first: part * width,
+        })
+    }
+
+    #[inline(always)]
+    pub(crate) fn zero<R: Real>(self) -> Lanes<R, S> {
+        splat::<R, S>(self.simd, 0.0)
+    }
+
+    /// The particles' own values of a field.
+    #[inline(always)]
+    pub(crate) fn own<R: Real, const N: usize>(self, field: &Field<R, N>) -> [Lanes<R, S>; N] {
+        self.load(&field[self.cluster])
+    }
+
+    #[inline(always)]
+    pub(crate) fn load<R: Real, const N: usize>(self, block: &Block<R, N>) -> [Lanes<R, S>; N] {
+        block.load(self.simd, self.first)
+    }
+
+    #[inline(always)]
+    pub(crate) fn store<R: Real, const N: usize>(
+        self,
+        block: &mut Block<R, N>,
+        values: [Lanes<R, S>; N],
+    ) {
+        block.store::<S>(self.first, values);
+    }
+}
+
+/// A register of particles i, and one neighbour.
+#[derive(Clone, Copy)]
+pub(crate) struct Pair<R: Real, S: Simd, const D: usize> {
+    /// The neighbour's slot.
+    pub j: usize,
+    /// (xᵢ − xⱼ) / h.
+    pub r: [Lanes<R, S>; D],
+    /// The kernel's weight, which is zero in lanes that j does not act on.
+    pub weight: Lanes<R, S>,
+}
+
+/// The running sums of a term.
+pub(crate) trait PairSum<R: Real, S: Simd, const D: usize> {
+    fn add(&mut self, pair: &Pair<R, S, D>);
+}
+
+/// A term that is a force in each pair. Several share the one sum of a `TotalForce`.
+pub(crate) trait PairForce<R: Real, S: Simd, const D: usize> {
+    fn add_to(&self, pair: &Pair<R, S, D>, force: &mut [Lanes<R, S>; D]);
+}
+
+macro_rules! compose {
+    ($($term:ident $index:tt),*) => {
+        impl<R: Real, S: Simd, const D: usize, $($term: PairSum<R, S, D>),*> PairSum<R, S, D>
+            for ($($term,)*)
+        {
+            #[inline(always)]
+            fn add(&mut self, pair: &Pair<R, S, D>) {
+                $(self.$index.add(pair);)*
+            }
+        }
+
+        impl<R: Real, S: Simd, const D: usize, $($term: PairForce<R, S, D>),*> PairForce<R, S, D>
+            for ($($term,)*)
+        {
+            #[inline(always)]
+            fn add_to(&self, pair: &Pair<R, S, D>, force: &mut [Lanes<R, S>; D]) {
+                $(self.$index.add_to(pair, force);)*
+            }
+        }
+    };
+}
+compose!(A 0, B 1);
+compose!(A 0, B 1, C 2);
+
+pub(crate) struct TotalForce<R: Real, S: Simd, T, const D: usize> {
+    terms: T,
+    pub sum: [Lanes<R, S>; D],
+}
+
+impl<R: Real, S: Simd, T, const D: usize> TotalForce<R, S, T, D> {
+    #[inline(always)]
+    pub(crate) fn new(at: Register<S>, terms: T) -> Self {
+        Self {
+            terms,
+            sum: [at.zero::<R>(); D],
+        }
+    }
+}
+
+impl<R: Real, S: Simd, T: PairForce<R, S, D>, const D: usize> PairSum<R, S, D>
+    for TotalForce<R, S, T, D>
+{
+    #[inline(always)]
+    fn add(&mut self, pair: &Pair<R, S, D>) {
+        self.terms.add_to(pair, &mut self.sum);
+    }
+}
+
+/// The neighbours of one cluster.
+#[derive(Clone, Copy)]
+pub(crate) struct Pairs<'a, R: Real, const D: usize> {
+    pub cluster: usize,
+    /// Neighbours of all lanes.
+    pub list: &'a [u32],
+    /// Neighbours that a thin wall hides from some lanes, with a bit for each lane that sees them.
+    pub screened: &'a [(u32, u16)],
+    pub fixed_point: FixedPoint<R, D>,
+    pub coordinates: &'a Field<R::Coordinate, D>,
+}
+
+impl<R: Real, const D: usize> Pairs<'_, R, D> {
+    /// Sums terms in Vⱼ ∇W. A pair's weight is Vⱼ / V₀ times the kernel's scaled derivative, so
+    /// h Σ Vⱼ ∇W = −F Σ weight × r, with the F of `kernel::gradient_factor`.
+    #[inline(always)]
+    pub(crate) fn sum_gradients<S: Simd, T: PairSum<R, S, D>>(
+        &self,
+        at: Register<S>,
+        volume: &Field<R>,
+        terms: T,
+    ) -> T {
+        self.sum(
+            at,
+            #[inline(always)]
+            |j, q| {
+                kernel::derivatives::<R, S>(at.simd, q, <Lanes<R, S>>::splat(at.simd, volume.at(j)))
+            },
+            terms,
+        )
+    }
+
+    /// Adds each pair to `terms`, with the weight `weigh(j, q)` at the distance q = |r|. Lanes that
+    /// j does not act on get a q beyond the support.
+    ///
+    /// One pair is a chain of some 70 cycles, too long for the processor to overlap with others by
+    /// itself. So each turn of the loop locates one pair, weighs the one before, and adds a third.
+    #[inline(always)]
+    pub(crate) fn sum<S: Simd, T: PairSum<R, S, D>>(
+        &self,
+        at: Register<S>,
+        weigh: impl Fn(usize, Lanes<R, S>) -> Lanes<R, S>,
+        mut terms: T,
+    ) -> T {
+        let Register { simd, first, .. } = at;
+        let (fixed_point, coordinates) = (self.fixed_point, self.coordinates);
+        let own = FixedPoint::<R, D>::load(simd, &coordinates[self.cluster], first);
+        let (zero, beyond) = (at.zero::<R>(), splat::<R, S>(simd, SUPPORT));
+        let mut weighed = Pair {
+            j: self.cluster * CLUSTER,
+            r: [zero; D],
+            weight: zero,
+        };
+        let (mut j, mut r, mut q) = (weighed.j, weighed.r, beyond);
+        for &next in self.list {
+            let (next_r, square) =
+                fixed_point.separation(simd, &own, coordinates.components(next as usize));
+            let next_q = square.sqrt();
+            let weight = weigh(j, q);
+            terms.add(&std::mem::replace(&mut weighed, Pair { j, r, weight }));
+            (j, r, q) = (next as usize, next_r, next_q);
+        }
+        terms.add(&weighed);
+        terms.add(&Pair {
+            j,
+            r,
+            weight: weigh(j, q),
+        });
+        for &(j, seen_by) in self.screened {
+            let j = j as usize;
+            let (r, square) = fixed_point.separation(simd, &own, coordinates.components(j));
+            let seen =
+                <Lanes<R, S> as SimdBase<S>>::Mask::from_bitmask(simd, (seen_by >> first).into());
+            terms.add(&Pair {
+                j,
+                r,
+                weight: weigh(j, seen.select(square.sqrt(), beyond)),
+            });
+        }
+        terms
+    }
+}

@@ -1,0 +1,10 @@
+//! The passes of a time step over all particles. Each composes some terms, and its arguments say what
+//! it reads and writes.
+
+pub(crate) mod boundary_values;
+pub(crate) mod concentration;
+pub(crate) mod density;
+pub(crate) mod density_sums;
+pub(crate) mod loads;
+pub(crate) mod momentum;
+pub(crate) mod momentum_sums;

@@ -1,0 +1,84 @@
+//! Gauges: the height of a fluid above a point, and the pressure there.
+
+use glissade_geometry::{Vector, unit};
+
+use super::View;
+use crate::physics::kernel::{SUPPORT, sigma};
+use crate::physics::particles::Real;
+
+/// Below this Σ V W a place is dry. It is 1 in the bulk, and about 1/8 in a wet corner in 3D.
+const DRY: f64 = 0.1;
+
+/// Samples along a gauge for each h.
+const SAMPLES: f64 = 2.0;
+
+#[derive(Clone, Copy)]
+pub(crate) struct Gauge<const D: usize> {
+    pub at: Vector<D>,
+    /// The phase whose height is measured.
+    pub phase: u8,
+}
+
+impl<R: Real, const D: usize> View<'_, R, D> {
+    /// The height of the phase's highest surface above the gauge, and the pressure at the gauge.
+    /// Each is zero where there is no such fluid.
+    pub(crate) fn read_gauge(&self, gauge: &Gauge<D>) -> [f64; 2] {
+        let (model, time) = (self.model, self.progress.time);
+        let scale = sigma(D) * self.progress.volume;
+        // A shaken tank's gauge stays upright: it follows the axis nearest to the first body force.
+        let down = model.body_force.at(&gauge.at, 0.0);
+        let axis = if down.norm() > 0.0 {
+            down.iamax()
+        } else {
+            D - 1
+        };
+        let (up, room) = match down[axis] > 0.0 {
+            true => (
+                -unit::<D>(axis),
+                gauge.at[axis] - model.domain.bounds.min[axis],
+            ),
+            false => (unit(axis), model.domain.bounds.max[axis] - gauge.at[axis]),
+        };
+        let beyond = if model.domain.periodic[axis] {
+            0.0
+        } else {
+            SUPPORT
+        };
+        let pitch = model.h / SAMPLES;
+        let mut sums = vec![0.0; 3 + ((room / model.h + beyond) * SAMPLES) as usize];
+        let b = model.body_force.at(&gauge.at, time) * model.h;
+        self.for_each_visible(&gauge.at, |slot, offset, weight| {
+            // At a wall all particles lie on one side, so each is carried to the gauge's level.
+            let sample = self.sample(slot);
+            sums[0] += scale * weight;
+            sums[1] += scale * weight * (sample.pressure - sample.density * b.dot(&offset));
+        });
+        for (k, fill) in sums[2..].iter_mut().enumerate() {
+            self.for_each_visible(&(gauge.at + up * (k as f64 * pitch)), |slot, _, weight| {
+                if self.particles.phase.or_first(slot) == gauge.phase {
+                    *fill += scale * weight;
+                }
+            });
+        }
+        model.ranks.sum(&mut sums);
+        let pressure = if sums[0] > DRY {
+            sums[1] / sums[0]
+        } else {
+            0.0
+        };
+        [highest_edge(&sums[2..]) * pitch, pressure]
+    }
+}
+
+/// The last place, in samples, at which `fill` falls to half of its largest value.
+fn highest_edge(fill: &[f64]) -> f64 {
+    let half = 0.5 * fill.iter().copied().fold(0.0, f64::max);
+    match fill
+        .iter()
+        .rposition(|&value| value > half && 2.0 * half > DRY)
+    {
+        Some(k) if k + 1 < fill.len() => k as f64 + (fill[k] - half) / (fill[k] - fill[k + 1]),
+        Some(k) => k as f64,
+        None => 0.0,
+    }
+}

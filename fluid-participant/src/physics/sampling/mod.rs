@@ -1,0 +1,93 @@
+//! Reads the flow without changing it.
+
+mod gauge;
+mod probe;
+mod survey;
+mod wall_forces;
+
+use glissade_geometry::Vector;
+
+pub(crate) use gauge::Gauge;
+pub(crate) use survey::Survey;
+
+use super::boundaries::sliding::Projections;
+use super::boundaries::{BoundaryParticles, Wall};
+use super::model::Model;
+use super::neighbours::Neighbourhood;
+use super::particles::{CLUSTER, Derived, Particles, Real};
+use super::progress::Progress;
+use super::terms::free_surface;
+
+/// A flow between two steps. On several ranks, all must take the same samples.
+#[derive(Clone, Copy)]
+pub(crate) struct View<'a, R: Real, const D: usize> {
+    pub model: &'a Model<D>,
+    pub walls: &'a [Wall<D>],
+    pub progress: &'a Progress,
+    pub(super) particles: &'a Particles<R, D>,
+    pub(super) derived: &'a Derived<R, D>,
+    pub(super) neighbours: &'a Neighbourhood<R, D>,
+    pub(super) projections: &'a Projections<D>,
+    pub(super) boundary: &'a BoundaryParticles<R, D>,
+}
+
+/// The fluid's state at one place.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Sample<const D: usize> {
+    pub position: Vector<D>,
+    pub velocity: Vector<D>,
+    pub pressure: f64,
+    pub density: f64,
+}
+
+impl<R: Real, const D: usize> View<'_, R, D> {
+    /// With the kick that is still due.
+    #[inline]
+    fn velocity(&self, slot: usize) -> Vector<D> {
+        self.particles.velocity.vector(slot)
+            + self.particles.acceleration.vector(slot) * (0.5 * self.progress.last_step)
+    }
+
+    /// The θ that the pressure follows.
+    #[inline]
+    fn compression(&self, slot: usize) -> f64 {
+        let indicator = self.derived.surface_indicator[slot / CLUSTER].at(slot % CLUSTER);
+        // Adding zero keeps −0 out of the output.
+        free_surface::without_tension(self.particles.compression.at(slot).get(), indicator) + 0.0
+    }
+
+    fn sample(&self, slot: usize) -> Sample<D> {
+        let fluid = self.model.phase(self.particles.phase.or_first(slot));
+        let theta = self.compression(slot);
+        Sample {
+            position: self.model.domain.wrap(self.particles.position.vector(slot)),
+            velocity: self.velocity(slot),
+            pressure: fluid.pressure(theta),
+            density: fluid.density * (1.0 + theta),
+        }
+    }
+
+    /// The id and state of each of this rank's fluid particles.
+    pub(crate) fn samples(self) -> impl Iterator<Item = (u64, Sample<D>)> {
+        let slots = self.particles.fluid_slots();
+        slots.map(move |slot| (self.particles.id.at(slot), self.sample(slot)))
+    }
+
+    /// The phase of each fluid particle, in the order of `samples`.
+    pub(crate) fn phases(self) -> impl Iterator<Item = u8> {
+        let slots = self.particles.fluid_slots();
+        slots.map(move |slot| self.particles.phase.or_first(slot))
+    }
+
+    /// Where the fluid particle is for which `measure` is largest.
+    pub(crate) fn place_of_largest(
+        &self,
+        measure: impl Fn(&Sample<D>) -> f64,
+    ) -> Option<Vector<D>> {
+        let scores = self
+            .samples()
+            .map(|(_, it)| (measure(&it), it.position.into()));
+        let own = scores.max_by(|a, b| a.0.total_cmp(&b.0));
+        self.model.ranks.best(own).map(|(_, x)| x.into())
+    }
+}

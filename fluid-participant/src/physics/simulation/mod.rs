@@ -1,0 +1,316 @@
+//! Owns the parts of a flow, and takes a step.
+
+mod band;
+mod snapshot;
+mod start;
+
+use std::time::{Duration, Instant};
+
+use glissade_geometry::Vector;
+use glissade_ranks::Traffic;
+
+pub(crate) use band::Band;
+pub(crate) use snapshot::Snapshot;
+
+use super::boundaries::sliding::{Leaks, Projections};
+use super::boundaries::{BoundaryParticles, Context, Outlet, Wall, openings};
+use super::integrator::{self, Diverged, KickAndDrift};
+use super::model::Model;
+use super::neighbours::Neighbourhood;
+use super::parallel::{self, Subdomain};
+use super::particles::{Derived, Kind, Particles, Real};
+use super::passes::boundary_values::BoundaryPass;
+use super::passes::concentration::{Concentration, ConcentrationPass};
+use super::passes::density::DensityPass;
+use super::passes::{loads, momentum};
+use super::progress::Progress;
+use super::sampling::View;
+use super::terms::drift_correction;
+
+/// `advance_towards` reviews the time step after this many steps. Each review builds the lists, as a
+/// fast flow does every ten steps anyway.
+const STRETCH: u64 = 32;
+
+/// A flow and all that is needed to advance it, with pair arithmetic in `R`.
+pub(crate) struct Simulation<R: Real, const D: usize> {
+    pub model: Model<D>,
+    pub walls: Vec<Wall<D>>,
+    pub progress: Progress,
+    /// Where this process first saw a particle leak.
+    pub first_leak: Option<Vector<D>>,
+    /// The wall-clock time that this process has spent in `advance`.
+    pub stepping: Duration,
+    /// What it has exchanged with other ranks in that time.
+    pub traffic: Traffic,
+    pub(super) particles: Particles<R, D>,
+    pub(super) derived: Derived<R, D>,
+    pub(super) neighbours: Neighbourhood<R, D>,
+    pub(super) projections: Projections<D>,
+    boundary: BoundaryParticles<R, D>,
+    outlets: Vec<Outlet>,
+    subdomain: Subdomain,
+    concentration: ConcentrationPass<R>,
+}
+
+impl<R: Real, const D: usize> Simulation<R, D> {
+    /// The flow as the last step left it.
+    pub(crate) fn view(&self) -> View<'_, R, D> {
+        View {
+            model: &self.model,
+            walls: &self.walls,
+            progress: &self.progress,
+            particles: &self.particles,
+            derived: &self.derived,
+            neighbours: &self.neighbours,
+            projections: &self.projections,
+            boundary: &self.boundary,
+        }
+    }
+
+    pub(crate) fn ghosts(&self) -> usize {
+        self.subdomain.halo.ghosts()
+    }
+
+    pub(crate) fn stable_step(&self) -> f64 {
+        integrator::stable_step(&self.model, &self.progress, &self.particles)
+    }
+
+    /// The fewest equal steps that reach `end` stably.
+    pub(crate) fn steps_to(&self, end: f64) -> u64 {
+        // A step that is too long by rounding alone is not split.
+        ((end - self.progress.time) / self.stable_step() * (1.0 - 1e-9))
+            .ceil()
+            .max(1.0) as u64
+    }
+
+    /// Takes some steps towards the time `end`, and returns the time that they reach.
+    pub(crate) fn advance_towards(&mut self, mut end: f64) -> Result<f64, Diverged<D>> {
+        let (time, mut steps) = (self.progress.time, self.steps_to(end));
+        if steps >= 2 * STRETCH {
+            (end, steps) = (time + (end - time) * STRETCH as f64 / steps as f64, STRETCH);
+        }
+        self.advance(end, steps).map(|()| end)
+    }
+
+    /// Takes `steps` equal steps to the time `end`.
+    pub(crate) fn advance(&mut self, end: f64, steps: u64) -> Result<(), Diverged<D>> {
+        let (dt, start) = ((end - self.progress.time) / steps as f64, Instant::now());
+        let (ranks, before) = (self.model.ranks, self.model.ranks.traffic());
+        self.prepare(steps);
+        parallel::split_loads(ranks, &mut self.walls);
+        for left in (0..steps).rev() {
+            self.step(end - left as f64 * dt, dt)?;
+        }
+        parallel::join_loads(ranks, &mut self.walls);
+        self.stepping += start.elapsed();
+        self.traffic.add_between(&before, &ranks.traffic());
+        Ok(())
+    }
+
+    /// Kick, drift, and the forces for the next kick.
+    fn step(&mut self, end: f64, dt: f64) -> Result<(), Diverged<D>> {
+        let kick = 0.5 * (self.progress.last_step + dt);
+        (self.progress.time, self.progress.last_step) = (end, dt);
+        self.integrate_loads(0.5 * dt);
+        self.move_boundaries();
+        self.kick_and_drift(kick, dt);
+        integrator::check(
+            &self.model,
+            &self.progress,
+            &self.neighbours,
+            &self.particles,
+        )?;
+        self.keep_lists_valid();
+        self.update_density(dt);
+        self.correct_drift();
+        self.update_boundary_values(dt);
+        self.update_forces();
+        self.integrate_loads(0.5 * dt);
+        self.progress.steps += 1;
+        self.progress.particle_steps += self.progress.particles;
+        Ok(())
+    }
+
+    fn integrate_loads(&mut self, duration: f64) {
+        self.walls
+            .iter_mut()
+            .for_each(|wall| wall.integrate_load(duration));
+    }
+
+    /// Walls go to the end of the step, and boundary particles get the velocity that takes them there.
+    fn move_boundaries(&mut self) {
+        let (t, dt) = (
+            self.progress.time,
+            self.progress.difference_step(&self.model),
+        );
+        self.walls.iter_mut().for_each(|wall| wall.move_to(t, dt));
+        let context = Context::new(&self.model, &self.walls, &self.progress);
+        self.boundary.steer(&context, &mut self.particles);
+    }
+
+    fn kick_and_drift(&mut self, kick: f64, dt: f64) {
+        let context = Context::new(&self.model, &self.walls, &self.progress);
+        let speeds = KickAndDrift::new(&self.model, kick, dt).run(
+            &context,
+            &mut self.particles,
+            &mut self.neighbours,
+            &mut self.projections,
+        );
+        if speeds.has_impacts {
+            let mass = self.progress.particle_mass(&self.model);
+            integrator::pass_on_impacts(
+                &self.model,
+                mass,
+                &self.particles,
+                &mut self.projections,
+                &mut self.walls,
+            );
+        }
+        self.progress.speed = speeds.largest();
+        self.progress.approach = speeds.approach() * dt / self.model.h;
+    }
+
+    fn update_density(&mut self, dt: f64) {
+        let pass = DensityPass {
+            context: Context::new(&self.model, &self.walls, &self.progress),
+            projections: &self.projections,
+            dt,
+            correction: self.progress.correction,
+        };
+        pass.run(
+            &mut self.neighbours,
+            &mut self.particles,
+            &mut self.derived,
+            &mut self.subdomain.halo,
+        );
+    }
+
+    fn correct_drift(&mut self) {
+        if drift_correction::is_due(&self.model, &self.progress) {
+            let Concentration { particles, walls } = self.mean_concentration();
+            drift_correction::update(&mut self.progress, particles + walls);
+        }
+    }
+
+    fn mean_concentration(&mut self) -> Concentration {
+        let context = Context::new(&self.model, &self.walls, &self.progress);
+        self.concentration.run(
+            &context,
+            &self.neighbours,
+            &self.projections,
+            &self.particles,
+            self.progress.particles,
+        )
+    }
+
+    fn update_boundary_values(&mut self, dt: f64) {
+        for (outlet, opening) in self.outlets.iter_mut().zip(&self.model.openings) {
+            outlet.measure(&self.model, opening, &self.particles, dt);
+        }
+        let pass = BoundaryPass {
+            context: Context::new(&self.model, &self.walls, &self.progress),
+            neighbours: &self.neighbours,
+            outlets: &self.outlets,
+        };
+        pass.run(
+            &mut self.boundary,
+            &mut self.particles,
+            &mut self.derived,
+            &mut self.subdomain.halo,
+        );
+    }
+
+    fn update_forces(&mut self) {
+        let context = Context::new(&self.model, &self.walls, &self.progress);
+        momentum::update(
+            &context,
+            &self.neighbours,
+            &self.derived,
+            &mut self.particles,
+            &mut self.projections,
+        );
+        loads::on_wall_particles(
+            &context,
+            &self.neighbours,
+            &self.particles,
+            &self.derived,
+            &mut self.boundary,
+        );
+        loads::sum(
+            &self.model,
+            &self.progress,
+            &self.particles,
+            &self.projections,
+            &self.boundary,
+            &mut self.walls,
+        );
+    }
+
+    /// Builds the lists for a run of `steps` steps, unless that has just been done. Every run of
+    /// steps starts so, which makes its result a function of a `Snapshot` alone.
+    fn prepare(&mut self, steps: u64) {
+        if self.neighbours.is_stale {
+            self.neighbours.choose_skin(steps, self.progress.approach);
+            self.rebuild();
+        }
+    }
+
+    /// To be called after each drift.
+    fn keep_lists_valid(&mut self) {
+        if self.neighbours.use_skin(self.progress.approach) {
+            self.rebuild();
+        }
+        self.neighbours.is_stale = true;
+    }
+
+    /// Trades particles with openings and other ranks, sorts them, and builds all that follows from
+    /// their order.
+    fn rebuild(&mut self) {
+        let Self {
+            model,
+            walls,
+            progress,
+            particles,
+            neighbours,
+            projections,
+            subdomain,
+            ..
+        } = self;
+        openings::exchange_particles(model, progress, particles);
+        subdomain.share_out(model, !walls.is_empty(), neighbours, particles);
+        neighbours.sort(model.simd, particles);
+        self.derived.resize(particles.clusters());
+        walls
+            .iter_mut()
+            .filter(|wall| wall.moves())
+            .for_each(|wall| wall.surface.refit());
+        let leaks = projections.search(
+            &Context::new(model, walls, progress),
+            neighbours.reach(),
+            particles,
+        );
+        neighbours.build_lists(model.simd, particles);
+        subdomain.halo.trace(model.ranks, neighbours, particles);
+        projections.screen(model, particles, &mut neighbours.lists);
+        self.boundary.find(particles, &neighbours.lists);
+        for (outlet, opening) in self.outlets.iter_mut().zip(&model.openings) {
+            outlet.find_slab(model, opening, particles);
+        }
+        self.count_particles(leaks);
+    }
+
+    /// Counts the fluid particles of all ranks, and those that have just leaked.
+    fn count_particles(&mut self, leaks: Leaks<D>) {
+        let (ranks, own) = (
+            self.model.ranks,
+            self.particles.count(|kind| kind == Kind::Fluid),
+        );
+        let [particles, leaked] = ranks.totals([own, leaks.count]);
+        self.progress.particles = particles;
+        self.progress.leaked += leaked;
+        if leaked > 0 && self.first_leak.is_none() {
+            let first = ranks.best(leaks.first.map(|x| (0.0, x.into())));
+            self.first_leak = first.map(|(_, x)| x.into());
+        }
+    }
+}

@@ -1,0 +1,156 @@
+//! Brings a simulation to its first state.
+
+use glissade_geometry::Vector;
+
+use super::Simulation;
+use crate::physics::boundaries::{BoundaryParticles, Outlet, Wall, WallParticle};
+use crate::physics::model::{Model, Scheme};
+use crate::physics::neighbours::Neighbourhood;
+use crate::physics::parallel;
+use crate::physics::particles::{Particles, Real};
+use crate::physics::passes::concentration::Concentration;
+use crate::physics::setup::{Filling, Layout, jitter};
+
+/// Relaxation shifts the particles in rounds, and sets their volume before each. What is left after
+/// all of them is less than the flow's own disturbance.
+const ROUNDS: usize = 16;
+const SHIFTS_PER_ROUND: usize = 25;
+
+/// It ends sooner when no particle is shifted by more than about this, in h.
+const SETTLED: f64 = 5e-5;
+
+/// A guess of how far particles approach in one shift, in h, for the skin of the first lists.
+const FIRST_APPROACH: f64 = 0.02;
+
+impl<R: Real, const D: usize> Simulation<R, D> {
+    /// Without fluid particles.
+    pub(super) fn empty(
+        model: Model<D>,
+        walls: Vec<Wall<D>>,
+        wall_particles: Vec<WallParticle<D>>,
+    ) -> Self {
+        Self {
+            progress: Default::default(),
+            first_leak: None,
+            stepping: Default::default(),
+            traffic: Default::default(),
+            particles: Default::default(),
+            derived: Default::default(),
+            neighbours: Neighbourhood::new(&model),
+            projections: Default::default(),
+            boundary: BoundaryParticles::new(wall_particles),
+            outlets: vec![Outlet::default(); model.openings.len()],
+            subdomain: Default::default(),
+            concentration: Default::default(),
+            model,
+            walls,
+        }
+    }
+
+    /// Places the particles, without relaxing them. `start` or `restore` must follow.
+    pub(crate) fn new(layout: Layout<D>) -> Self {
+        let mut particles = Particles::default();
+        particles.extend(layout.particles());
+        let mut simulation = Self::empty(layout.model, layout.walls, layout.wall_particles);
+        simulation.particles = particles;
+        simulation.progress.next_id = layout.count;
+        simulation
+    }
+
+    /// Relaxes the particles, gives them the initial fields, and evaluates the first forces.
+    pub(crate) fn start(&mut self, filling: &Filling<D>) {
+        jitter(
+            &self.model,
+            &self.walls,
+            filling.jitter,
+            &mut self.particles,
+        );
+        self.relax();
+        self.progress.speed = filling.initialise(&self.model, &mut self.particles);
+        self.progress.approach = 2.0 * self.progress.speed * self.stable_step() / self.model.h;
+        self.evaluate();
+    }
+
+    /// Forces from the present state, without a step.
+    pub(in crate::physics) fn evaluate(&mut self) {
+        let (t, dt) = (
+            self.progress.time,
+            self.progress.difference_step(&self.model),
+        );
+        self.walls.iter_mut().for_each(|wall| wall.move_to(t, dt));
+        self.neighbours.is_stale = true;
+        self.prepare(1);
+        parallel::split_loads(self.model.ranks, &mut self.walls);
+        self.move_boundaries();
+        self.update_density(0.0);
+        self.correct_drift();
+        self.update_boundary_values(0.0);
+        self.update_forces();
+        parallel::join_loads(self.model.ranks, &mut self.walls);
+        self.neighbours.is_stale = true;
+    }
+
+    /// Shifts particles down the gradient of their concentration, with the fluid and walls at rest,
+    /// so that curved walls start quietly.
+    fn relax(&mut self) {
+        let scheme = std::mem::replace(&mut self.model.scheme, Scheme::ALE);
+        let velocities: Vec<_> = self
+            .walls
+            .iter()
+            .map(|wall| wall.velocity.clone())
+            .collect();
+        self.walls
+            .iter_mut()
+            .for_each(|wall| wall.velocity.fill(Vector::zeros()));
+        self.progress.approach = FIRST_APPROACH;
+        self.prepare(SHIFTS_PER_ROUND as u64);
+        self.neighbours.prune(self.model.simd);
+        for shift in 0..ROUNDS * SHIFTS_PER_ROUND {
+            if shift % SHIFTS_PER_ROUND == 0 {
+                self.calibrate_volume();
+            }
+            self.shift_once();
+            if self.progress.approach < SETTLED {
+                break;
+            }
+        }
+        self.calibrate_volume();
+        self.particles.shift.fill(Default::default());
+        for (wall, velocity) in self.walls.iter_mut().zip(velocities) {
+            wall.velocity = velocity;
+            wall.impulse.clear();
+        }
+        self.model.scheme = scheme;
+    }
+
+    fn shift_once(&mut self) {
+        if self.model.has_interface() {
+            self.update_density(0.0);
+        }
+        self.update_forces();
+        self.kick_and_drift(0.0, 1.0);
+        self.particles.velocity.fill(Default::default());
+        self.keep_lists_valid();
+        let halo = &mut self.subdomain.halo;
+        halo.update_motion(
+            self.model.ranks,
+            &mut self.neighbours,
+            &mut self.particles,
+            |_, _, _| (),
+        );
+        self.neighbours.prune(self.model.simd);
+    }
+
+    /// A lattice that is cut by walls holds a few particles too many or too few. In a closed domain
+    /// their volume is set so that Σ V W is 1 on average. With openings or a free surface they keep
+    /// the lattice's.
+    fn calibrate_volume(&mut self) {
+        if !self.model.openings.is_empty() || self.model.has_surface {
+            return;
+        }
+        let Concentration { particles, walls } = self.mean_concentration();
+        if particles > 0.0 {
+            self.progress.volume *= (1.0 - walls) / particles;
+        }
+    }
+}

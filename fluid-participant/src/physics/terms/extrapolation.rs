@@ -1,0 +1,88 @@
+//! Kernel-weighted sums of the fluid's state, from which boundary particles take theirs
+//! (Adami, Hu and Adams 2012). The pressure is p = Σ [pⱼ + ρⱼ (b − a)·(x − xⱼ)] W / Σ W.
+
+use fearless_simd::prelude::*;
+use glissade_geometry::Vector;
+
+use crate::physics::boundaries::FluidMeans;
+use crate::physics::kernel::{sigma, values};
+use crate::physics::neighbours::{Pair, PairSum, Pairs, Register};
+use crate::physics::particles::{Field, Lanes, Real, State};
+
+/// A boundary particle with much less kernel weight of fluid around it keeps its own velocity.
+const FAINT: f64 = 1e-5;
+
+struct Shepard<'a, R: Real, S: Simd, const D: usize> {
+    state: &'a State<'a, R, D>,
+    pressures: &'a Field<R>,
+    weight: Lanes<R, S>,
+    pressure: Lanes<R, S>,
+    velocity: [Lanes<R, S>; D],
+    offset: [Lanes<R, S>; D],
+}
+
+impl<R: Real, S: Simd, const D: usize> PairSum<R, S, D> for Shepard<'_, R, S, D> {
+    #[inline(always)]
+    fn add(&mut self, &Pair { j, r, weight }: &Pair<R, S, D>) {
+        let mass = weight.mul_add(self.state.compression.at(j), weight);
+        let u_j = self.state.velocity.components(j);
+        self.weight += weight;
+        self.pressure = weight.mul_add(self.pressures.at(j), self.pressure);
+        for a in 0..D {
+            self.velocity[a] = weight.mul_add(u_j[a], self.velocity[a]);
+            self.offset[a] = mass.mul_add(r[a], self.offset[a]);
+        }
+    }
+}
+
+/// The pair part, over pairs with fluid particles alone.
+#[inline(always)]
+pub(crate) fn fluid_means<R: Real, S: Simd, const D: usize>(
+    simd: S,
+    pairs: &Pairs<R, D>,
+    state: &State<R, D>,
+    pressures: &Field<R>,
+) -> FluidMeans<R, D> {
+    let mut means = FluidMeans::default();
+    for at in Register::all::<R>(simd, pairs.cluster) {
+        let zero = at.zero::<R>();
+        let sums = pairs.sum(
+            at,
+            #[inline(always)]
+            |_, q| values::<R, S>(simd, q) * R::of(sigma(D)),
+            Shepard::<R, S, D> {
+                state,
+                pressures,
+                weight: zero,
+                pressure: zero,
+                velocity: [zero; D],
+                offset: [zero; D],
+            },
+        );
+        at.store(&mut means.weight, [sums.weight]);
+        at.store(&mut means.pressure, [sums.pressure]);
+        at.store(&mut means.velocity, sums.velocity);
+        at.store(&mut means.offset, sums.offset);
+    }
+    means
+}
+
+impl<R: Real, const D: usize> FluidMeans<R, D> {
+    #[inline]
+    pub(crate) fn mean_velocity(&self, lane: usize, own: &Vector<D>) -> Vector<D> {
+        (self.velocity.vector(lane) + own * FAINT) / (self.weight.0[0][lane].get() + FAINT)
+    }
+
+    /// p / ρ₀ where the body force less the boundary's acceleration is `imbalance`.
+    #[inline]
+    pub(crate) fn balanced_pressure(
+        &self,
+        lane: usize,
+        imbalance: &Vector<D>,
+        h: f64,
+        density_ratio: f64,
+    ) -> f64 {
+        let head = imbalance.dot(&self.offset.vector(lane)) * h * density_ratio;
+        (self.pressure.0[0][lane].get() + head) / self.weight.0[0][lane].get().max(1e-20)
+    }
+}

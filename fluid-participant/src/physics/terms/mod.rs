@@ -1,0 +1,59 @@
+//! The terms of the equations, one in each file.
+//!
+//! A file gives the term's formula, source and range, and has whichever of these the term needs:
+//!
+//! - its pair part, a `PairSum` or `PairForce` that a pass plugs into the pair loop;
+//! - its wall part, which stands for the virtual particles behind one projection;
+//! - its limit on the time step;
+//! - its plain form, which the tests compare the pair part with.
+//!
+//! Lengths are in units of h in the pair and wall parts, and pressures are divided by the density ρ₀
+//! of phase 0. θ is the compression ρ / ρ₀ − 1.
+
+pub(crate) mod body_force;
+pub(crate) mod continuity;
+pub(crate) mod density_diffusion;
+pub(crate) mod density_summation;
+pub(crate) mod drift_correction;
+pub(crate) mod equation_of_state;
+pub(crate) mod extrapolation;
+pub(crate) mod free_surface;
+pub(crate) mod phases;
+#[cfg(test)]
+pub(crate) mod plain;
+pub(crate) mod pressure_gradient;
+pub(crate) mod shifting;
+pub(crate) mod sound_damping;
+pub(crate) mod transport_velocity;
+pub(crate) mod velocity_gradient;
+pub(crate) mod viscosity;
+
+use glissade_geometry::Vector;
+
+/// A fluid particle, as the wall parts see it.
+pub(crate) struct WallNeighbour<const D: usize> {
+    pub velocity: Vector<D>,
+    pub shift: Vector<D>,
+    /// p over the density of its phase.
+    pub pressure: f64,
+    /// Kinematic.
+    pub viscosity: f64,
+    /// From 0 in the bulk to 1 at the free surface.
+    pub surface_indicator: f64,
+    /// V / V₀.
+    pub volume: f64,
+}
+
+/// 0 before `from`, 1 after `to`, and linear between.
+#[derive(Clone, Copy)]
+struct Ramp {
+    from: f64,
+    to: f64,
+}
+
+impl Ramp {
+    #[inline]
+    fn at(self, value: f64) -> f64 {
+        ((value - self.from) / (self.to - self.from)).clamp(0.0, 1.0)
+    }
+}

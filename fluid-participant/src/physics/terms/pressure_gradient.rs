@@ -1,0 +1,129 @@
+//! The pressure force of the scheme `ale`, aᵢ = −Σ Vⱼ (pᵢ + pⱼ) ∇W / ρᵢ, which is equal and opposite
+//! in each pair.
+//!
+//! It is exact only where particles are evenly spread: elsewhere a uniform pressure exerts
+//! −2 pᵢ ∇C / ρᵢ. Taking pⱼ − pᵢ removes that, and gives up the exact conservation of momentum.
+
+use fearless_simd::prelude::*;
+use glissade_geometry::Vector;
+
+use super::WallNeighbour;
+use super::phases::{PhaseProperty, Property};
+use crate::physics::boundaries::sliding::Projection;
+use crate::physics::neighbours::{Pair, PairForce, PairSum, Register};
+use crate::physics::particles::{Block, CLUSTER, Field, Lanes, Real};
+
+/// The pair part within one fluid. The particle's own pressure is the same in all its pairs, and is
+/// brought in afterwards.
+pub(crate) struct PressureSum<'a, R: Real, S: Simd, const D: usize> {
+    pressure: &'a Field<R>,
+    sum: [Lanes<R, S>; D],
+}
+
+impl<'a, R: Real, S: Simd, const D: usize> PressureSum<'a, R, S, D> {
+    #[inline(always)]
+    pub(crate) fn new(at: Register<S>, pressure: &'a Field<R>) -> Self {
+        Self {
+            pressure,
+            sum: [at.zero::<R>(); D],
+        }
+    }
+
+    /// h a over F Vᵢ / V₀, given the sum of `ConcentrationGradient`.
+    #[inline(always)]
+    pub(crate) fn force(
+        &self,
+        at: Register<S>,
+        concentration: &[Lanes<R, S>; D],
+    ) -> [Lanes<R, S>; D] {
+        let ([own], mut force) = (at.own(self.pressure), self.sum);
+        for a in 0..D {
+            force[a] = own.mul_add(concentration[a], force[a]);
+        }
+        force
+    }
+}
+
+impl<R: Real, S: Simd, const D: usize> PairSum<R, S, D> for PressureSum<'_, R, S, D> {
+    #[inline(always)]
+    fn add(&mut self, pair: &Pair<R, S, D>) {
+        let weighted = pair.weight * self.pressure.at(pair.j);
+        for a in 0..D {
+            self.sum[a] = weighted.mul_add(pair.r[a], self.sum[a]);
+        }
+    }
+}
+
+/// The pair part among several fluids, with 2 p̃ in place of pᵢ + pⱼ. It gives half the force.
+pub(crate) struct ContactPressure<'a, R: Real, S: Simd> {
+    pressure: &'a Field<R>,
+    own: Lanes<R, S>,
+    density_ratio: PhaseProperty<'a, R, S>,
+}
+
+impl<'a, R: Real, S: Simd> ContactPressure<'a, R, S> {
+    #[inline(always)]
+    pub(crate) fn new(
+        at: Register<S>,
+        pressure: &'a Field<R>,
+        density_ratio: PhaseProperty<'a, R, S>,
+    ) -> Self {
+        let [own] = at.own(pressure);
+        Self {
+            pressure,
+            own,
+            density_ratio,
+        }
+    }
+}
+
+impl<R: Real, S: Simd, const D: usize> PairForce<R, S, D> for ContactPressure<'_, R, S> {
+    #[inline(always)]
+    fn add_to(&self, pair: &Pair<R, S, D>, force: &mut [Lanes<R, S>; D]) {
+        let (rho_i, rho_j) = (self.density_ratio.own(), self.density_ratio.of(pair.j));
+        let contact = self.own.mul_add(rho_j, rho_i * self.pressure.at(pair.j)) / (rho_i + rho_j);
+        for a in 0..D {
+            force[a] = (pair.weight * contact).mul_add(pair.r[a], force[a]);
+        }
+    }
+}
+
+/// The wall part, as h a. The virtual particles have pₖ = pᵢ + ρ (b − a_w)·(xₖ − xᵢ).
+///
+/// That hydrostatic part must not let a particle of the surface hang from a wall above it, so the
+/// second vector takes its suction back.
+#[inline]
+pub(crate) fn wall<const D: usize>(
+    h: f64,
+    projection: &Projection<D>,
+    particle: &WallNeighbour<D>,
+) -> [Vector<D>; 2] {
+    let (moments, e) = (&projection.moments, projection.plane.direction);
+    let own = moments.gradient * (2.0 * particle.pressure * particle.volume);
+    let push = own + moments.along * h;
+    let suction = (push.dot(&e) - own.dot(&e).min(0.0)).min(0.0);
+    [-push, e * (particle.surface_indicator * suction)]
+}
+
+/// Turns h a from pⱼ + pᵢ into h a from pⱼ − pᵢ.
+pub(crate) fn take_differences<R: Real, const D: usize>(
+    Block([pressure]): &Block<R, 1>,
+    Block([volume]): &Block<R, 1>,
+    concentration_gradient: &Block<R, D>,
+    acceleration: &mut Block<R, D>,
+) {
+    for a in 0..D {
+        for lane in 0..CLUSTER {
+            acceleration.0[a][lane] +=
+                R::of(2.0) * pressure[lane] * volume[lane] * concentration_gradient.0[a][lane];
+        }
+    }
+}
+
+/// One pair's share of the acceleration.
+#[cfg(test)]
+pub(crate) fn plain<const D: usize>(pair: &super::plain::PlainPair<D>) -> Vector<D> {
+    let (i, j) = (&pair.i, &pair.j);
+    let contact = (j.rest_density * i.p + i.rest_density * j.p) / (i.rest_density + j.rest_density);
+    pair.gradient * (-2.0 * contact * j.volume / i.density())
+}

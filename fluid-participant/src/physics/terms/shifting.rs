@@ -1,0 +1,98 @@
+//! Particle shifting, δu = −mobility × ∇C with the concentration C = Σ V W, which keeps particles
+//! evenly spread (Lind, Xu, Stansby and Rogers 2012).
+//!
+//! A shifted particle finds another velocity, by δu·∇u. That is no force, so it conserves momentum
+//! only to the order of the method.
+
+use fearless_simd::prelude::*;
+
+use super::velocity_gradient::Tensor;
+use crate::physics::model::{Model, Scheme};
+use crate::physics::neighbours::{Pair, PairSum, Register};
+use crate::physics::particles::{Block, CLUSTER, Lanes, Real};
+
+/// No step shifts a particle farther than this, in h: about as far as the fastest flow carries it.
+pub(crate) const LARGEST_SHIFT: f64 = 0.1;
+
+/// Beside an interface, the strain in one step from which on particles are shifted in full. A shear
+/// layer of five spacings has that much at the largest speed.
+const FULL_STRAIN: f64 = 0.02;
+
+/// The pair part. −F times its sum is h ∇C. The wall part is `Moments::gradient`.
+pub(crate) struct ConcentrationGradient<R: Real, S: Simd, const D: usize> {
+    pub sum: [Lanes<R, S>; D],
+}
+
+impl<R: Real, S: Simd, const D: usize> ConcentrationGradient<R, S, D> {
+    #[inline(always)]
+    pub(crate) fn new(at: Register<S>) -> Self {
+        Self {
+            sum: [at.zero::<R>(); D],
+        }
+    }
+
+    #[inline(always)]
+    pub(crate) fn scaled(&self, factor: R) -> [Lanes<R, S>; D] {
+        let mut gradient = self.sum;
+        for a in 0..D {
+            gradient[a] *= -factor;
+        }
+        gradient
+    }
+}
+
+impl<R: Real, S: Simd, const D: usize> PairSum<R, S, D> for ConcentrationGradient<R, S, D> {
+    #[inline(always)]
+    fn add(&mut self, pair: &Pair<R, S, D>) {
+        for a in 0..D {
+            self.sum[a] = pair.weight.mul_add(pair.r[a], self.sum[a]);
+        }
+    }
+}
+
+/// −δu over h ∇C, in a step of `dt`.
+pub(crate) fn mobility<const D: usize>(model: &Model<D>, dt: f64) -> f64 {
+    let (h, c) = (model.h, model.fluid.sound_speed);
+    match model.scheme {
+        Scheme::Ale(ale) => ale.shifting * h / dt,
+        Scheme::Paper { background } => background * c * c * dt / h,
+    }
+}
+
+/// h δu·∇u, from h ∇u.
+#[inline(always)]
+pub(crate) fn advection<R: Real, S: Simd, const D: usize>(
+    at: Register<S>,
+    shift: &[Lanes<R, S>; D],
+    gradient: &Tensor<R, S, D>,
+) -> [Lanes<R, S>; D] {
+    let mut advection = [at.zero::<R>(); D];
+    for b in 0..D {
+        for a in 0..D {
+            advection[a] = gradient[b][a].mul_add(shift[b], advection[a]);
+        }
+    }
+    advection
+}
+
+/// Shifts particles only as fast as the flow strains them, so that an interface at rest is left
+/// alone. `strain` is the square of h times the strain rate, and `step` is dt / h.
+pub(crate) fn follow_strain<R: Real, const D: usize>(
+    concentration_gradient: &mut Block<R, D>,
+    strain: &Block<R, 1>,
+    step: f64,
+) {
+    let shares = strain.0[0]
+        .map(|square| R::of((square.get().abs().sqrt() * (step / FULL_STRAIN)).min(1.0)));
+    for component in &mut concentration_gradient.0 {
+        (0..CLUSTER).for_each(|lane| component[lane] *= shares[lane]);
+    }
+}
+
+/// One pair's share of ∇C.
+#[cfg(test)]
+pub(crate) fn plain<const D: usize>(
+    pair: &super::plain::PlainPair<D>,
+) -> glissade_geometry::Vector<D> {
+    pair.gradient * pair.j.volume
+}

@@ -1,0 +1,185 @@
+//! The viscous force, aᵢ = Σ Vⱼ 2 η (uᵢ − uⱼ) W′/r / ρᵢ (Morris, Fox and Zhu 1997), which is equal and
+//! opposite in each pair.
+//!
+//! It stands for η ∇²u, the divergence of the stress in an incompressible flow. Between particles of
+//! different viscosity η is their harmonic mean, which carries the same shear stress through both.
+
+use fearless_simd::prelude::*;
+use glissade_geometry::{Shape, Vector};
+
+use super::WallNeighbour;
+use super::phases::{PerPhase, Property};
+use crate::physics::boundaries::sliding::Projection;
+use crate::physics::boundaries::{Context, Wall};
+use crate::physics::model::{Fluid, Model, Scheme};
+use crate::physics::neighbours::{Pair, PairForce, PairSum, Register};
+use crate::physics::particles::{Field, Lanes, Real};
+
+/// The longest step over h² / ν: in `ale`, where the shortest waves become unstable at about 0.4, and
+/// in the paper.
+const ALE_STEP: f64 = 0.3;
+const PAPER_STEP: f64 = 0.125;
+
+/// Beside a more viscous fluid, up to a third of a particle's pairs are twice as viscous.
+const STEP_SHARE_AT_INTERFACES: f64 = 0.75;
+
+/// Keeps the harmonic mean of two inviscid fluids from being 0 / 0.
+const LEAST_VISCOSITY: f64 = 1e-18;
+
+impl<const D: usize> Model<D> {
+    /// The kinematic viscosity that `artificial_viscosity` = 1 adds to a fluid is c h over this.
+    pub(crate) const ARTIFICIAL_DIVISOR: f64 = (2 * D + 4) as f64;
+
+    /// The kinematic viscosity between two particles of a fluid.
+    pub(crate) fn pair_viscosity(&self, fluid: &Fluid) -> f64 {
+        fluid.viscosity
+            + self.artificial_viscosity * fluid.sound_speed * self.h / Self::ARTIFICIAL_DIVISOR
+    }
+}
+
+/// η / (ρ₀ h).
+pub(crate) fn of_phases<R: Real, const D: usize>(model: &Model<D>) -> PerPhase<R> {
+    PerPhase::new(model, |fluid| {
+        (fluid.density / model.fluid.density * model.pair_viscosity(fluid) / model.h)
+            .max(LEAST_VISCOSITY)
+    })
+}
+
+pub(crate) fn longest_step<const D: usize>(model: &Model<D>, fluid: &Fluid) -> f64 {
+    let share = if model.other_fluids.is_empty() {
+        1.0
+    } else {
+        STEP_SHARE_AT_INTERFACES
+    };
+    let diffusive = share * model.h * model.h / model.pair_viscosity(fluid);
+    match model.scheme {
+        Scheme::Ale(_) => ALE_STEP * diffusive,
+        Scheme::Paper { .. } => PAPER_STEP * diffusive,
+    }
+}
+
+/// The pair part for one viscosity. The particle's own velocity is brought in afterwards.
+pub(crate) struct VelocityLaplacian<'a, R: Real, S: Simd, const D: usize> {
+    velocity: &'a Field<R, D>,
+    weights: Lanes<R, S>,
+    velocities: [Lanes<R, S>; D],
+}
+
+impl<'a, R: Real, S: Simd, const D: usize> VelocityLaplacian<'a, R, S, D> {
+    #[inline(always)]
+    pub(crate) fn new(at: Register<S>, velocity: &'a Field<R, D>) -> Self {
+        let zero = at.zero::<R>();
+        Self {
+            velocity,
+            weights: zero,
+            velocities: [zero; D],
+        }
+    }
+
+    /// h a over F Vᵢ / V₀. `viscosity` is ν / h.
+    #[inline(always)]
+    pub(crate) fn force(&self, at: Register<S>, viscosity: f64) -> [Lanes<R, S>; D] {
+        let mut force = at.own(self.velocity);
+        for a in 0..D {
+            force[a] = force[a].mul_sub(self.weights, self.velocities[a]) * R::of(-2.0 * viscosity);
+        }
+        force
+    }
+}
+
+impl<R: Real, S: Simd, const D: usize> PairSum<R, S, D> for VelocityLaplacian<'_, R, S, D> {
+    #[inline(always)]
+    fn add(&mut self, pair: &Pair<R, S, D>) {
+        let u_j = self.velocity.components(pair.j);
+        self.weights += pair.weight;
+        for a in 0..D {
+            self.velocities[a] = pair.weight.mul_add(u_j[a], self.velocities[a]);
+        }
+    }
+}
+
+/// The pair part for viscosities that differ, given as η / (ρ₀ h). It gives half the force.
+pub(crate) struct HarmonicFriction<'a, R: Real, S: Simd, P, const D: usize> {
+    velocity: &'a Field<R, D>,
+    own: [Lanes<R, S>; D],
+    viscosity: P,
+}
+
+impl<'a, R: Real, S: Simd, P, const D: usize> HarmonicFriction<'a, R, S, P, D> {
+    #[inline(always)]
+    pub(crate) fn new(at: Register<S>, velocity: &'a Field<R, D>, viscosity: P) -> Self {
+        Self {
+            velocity,
+            own: at.own(velocity),
+            viscosity,
+        }
+    }
+}
+
+impl<R: Real, S: Simd, P: Property<R, S>, const D: usize> PairForce<R, S, D>
+    for HarmonicFriction<'_, R, S, P, D>
+{
+    #[inline(always)]
+    fn add_to(&self, pair: &Pair<R, S, D>, force: &mut [Lanes<R, S>; D]) {
+        let (eta_i, eta_j) = (self.viscosity.own(), self.viscosity.of(pair.j));
+        let friction = pair.weight * (eta_i / (eta_i + eta_j)) * (eta_j + eta_j);
+        let u_j = self.velocity.components(pair.j);
+        for a in 0..D {
+            force[a] -= (self.own[a] - u_j[a]) * friction;
+        }
+    }
+}
+
+/// The wall part, as h a.
+#[inline]
+pub(crate) fn wall<const D: usize>(
+    context: &Context<D>,
+    projection: &Projection<D>,
+    particle: &WallNeighbour<D>,
+) -> Vector<D> {
+    let weight = projection.moments.gradient.dot(&projection.plane.direction);
+    let shear = projection.shear(context, &particle.velocity);
+    shear * (2.0 * particle.viscosity / context.model.h * weight) * particle.volume
+}
+
+/// Adds to a wall's load the traction η ∇uᵀ n, which the Laplacian leaves out.
+///
+/// It does nothing in the bulk of an incompressible flow, and at a no-slip wall it follows from
+/// the wall's own velocity: η [(∇ₛu)ᵀ n − (∇ₛ·u) n]. It sums to no force over a closed surface,
+/// but the torque on a rotating body is wrong without it.
+pub(crate) fn add_transposed_traction<const D: usize>(
+    wall: &mut Wall<D>,
+    dynamic_viscosity: f64,
+    t: f64,
+) {
+    let still = !wall.moves() && wall.surface_velocity.is_none();
+    if still || wall.slip || wall.two_sided || matches!(wall.shape, Some(Shape::Plane { .. })) {
+        return;
+    }
+    for (index, nodes) in wall.surface.facets().iter().enumerate() {
+        let facet = wall.surface.facet(index as u32);
+        let (normal, gradients) = (facet.area_normal(), facet.gradients());
+        let mut force = Vector::zeros();
+        for a in 0..D {
+            let along = wall
+                .surface_velocity
+                .as_ref()
+                .map(|it| it.at(&facet.0[a], t));
+            let u = wall.velocity[nodes[a] as usize] + along.unwrap_or_else(Vector::zeros);
+            force +=
+                (gradients[a] * u.dot(&normal) - normal * gradients[a].dot(&u)) * dynamic_viscosity;
+        }
+        wall.load.add_at(&(facet.centre() - wall.pivot), &force);
+        for &node in nodes {
+            wall.load.nodal[node as usize] += force / D as f64;
+        }
+    }
+}
+
+/// One pair's share of the acceleration.
+#[cfg(test)]
+pub(crate) fn plain<const D: usize>(pair: &super::plain::PlainPair<D>) -> Vector<D> {
+    let (i, j) = (&pair.i, &pair.j);
+    let eta = 2.0 * i.viscosity * j.viscosity / (i.viscosity + j.viscosity);
+    (i.u - j.u) * (2.0 * eta * pair.derivative * j.volume / i.density())
+}
