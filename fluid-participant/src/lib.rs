@@ -1,5 +1,7 @@
 //! Weakly compressible SPH with sliding boundary particles, as a preCICE participant.
 //!
+//! [`Flow`] lets a program load a case, step it and read it. [`main`] is the executable.
+//!
 //! Data flows one way: `input` → `physics` → `output`. `session` runs a case alone, and `adapter`
 //! runs it coupled.
 
@@ -8,6 +10,7 @@ mod check;
 mod failure;
 mod history;
 mod input;
+mod library;
 mod output;
 mod physics;
 mod plan;
@@ -18,12 +21,14 @@ use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
 use clap::Parser;
-use glissade_coupling::{Error, Options, Role, Run, exit_status};
+pub use glissade_coupling::Error;
+use glissade_coupling::{Options, Role, Run, exit_status};
 use glissade_formats::InputError;
 use glissade_formats::toml::{TomlFile, schema};
 use glissade_ranks::Ranks;
 
 use input::{Case, Precision, Root, Schedule};
+pub use library::{Flow, Particle, Sample};
 use physics::Real;
 
 /// Glissade's SPH fluid. Results go to `output/` beside the input file.
