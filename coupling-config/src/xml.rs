@@ -25,13 +25,14 @@ pub struct Tag {
 }
 
 impl Tag {
-    pub(crate) fn get(&self, attribute: &str) -> Option<&str> {
+    /// The value of an attribute.
+    pub fn get(&self, attribute: &str) -> Option<&str> {
         let found = self.attributes.iter().find(|(name, _)| name == attribute);
         found.map(|(_, value)| value.as_str())
     }
 
     /// Whether an attribute is true. libprecice takes every other word as false.
-    pub(crate) fn flag(&self, attribute: &str) -> bool {
+    pub fn flag(&self, attribute: &str) -> bool {
         let is_true = |it: &str| matches!(it.to_lowercase().as_str(), "1" | "true" | "yes" | "on");
         self.get(attribute).is_some_and(is_true)
     }

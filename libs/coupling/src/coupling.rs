@@ -19,6 +19,7 @@ use crate::restart::{CouplingState, Parts};
 use crate::run::{Run, Summary};
 use crate::supervision::{say, short};
 use crate::surface::Surface;
+use crate::zero_residual::{Outlook, ZeroResidualGuard};
 use crate::{exit, interrupt, logs};
 
 /// A participant's side of a coupled run.
@@ -34,6 +35,7 @@ pub struct Coupling {
     partners: Option<Partners>,
     interfaces: Vec<Interface>,
     connection: Box<dyn Connection>,
+    guard: Option<ZeroResidualGuard>,
     saved: CouplingState,
     /// From the window's start to the participant's time, and from there to the window's end.
     elapsed: f64,
@@ -97,6 +99,7 @@ impl Coupling {
             partners,
             interfaces,
             connection: Box::new(Unconnected),
+            guard: None,
             saved: saved.unwrap_or_default(),
             elapsed: 0.0,
             left: 0.0,
@@ -141,6 +144,10 @@ impl Coupling {
         self.connection = interrupt::interruptible(|| backend::connect(self.backend, &setup))?;
         self.compare_with_partners()?;
         self.run.note_connection();
+        if self.backend == Backend::Precice {
+            let is_resumed = self.saved.clock.windows > 0;
+            self.guard = ZeroResidualGuard::new(&self.adapter, &self.interfaces, is_resumed);
+        }
         for interface in &mut self.interfaces {
             interface.next_window(&mut *self.connection, 0.0)?;
         }
@@ -267,7 +274,31 @@ impl Coupling {
             Step::Accepted => self.next_window()?,
         }
         self.left = self.connection.window_left()?;
+        if step == Step::Repeat && self.iteration == 2 {
+            self.guard_acceleration()?;
+        }
         Ok(step)
+    }
+
+    fn guard_acceleration(&mut self) -> Result<(), Error> {
+        let Some(guard) = &self.guard else {
+            return Ok(());
+        };
+        if !guard.is_met(&mut self.interfaces, &mut *self.connection)? {
+            return Ok(());
+        }
+        match guard.outlook(&self.adapter, self.time()) {
+            Outlook::Doubtful(warning) => self.run.warn(warning.to_string()),
+            Outlook::Fatal(error) => {
+                // The partner can come to the same conclusion only once it has the next data.
+                if self.connection.partner_awaits_next_window() {
+                    let _ = self.exchange(self.left);
+                }
+                return Err(error.into());
+            }
+        }
+        self.guard = None;
+        Ok(())
     }
 
     fn exchange(&mut self, dt: f64) -> Result<Step, Error> {
@@ -284,6 +315,9 @@ impl Coupling {
         let length = length.unwrap_or(self.elapsed);
         for interface in &mut self.interfaces {
             interface.next_window(&mut *self.connection, length)?;
+        }
+        if let Some(guard) = &mut self.guard {
+            guard.next_window(&self.interfaces);
         }
         self.saved.clock.tick(length);
         self.saved.iterations += self.iteration;

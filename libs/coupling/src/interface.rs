@@ -200,6 +200,23 @@ impl Interface {
         Ok(())
     }
 
+    /// At a window's start: whether any data that is read differs at its end.
+    pub(crate) fn read_data_changes(
+        &mut self,
+        connection: &mut dyn Connection,
+    ) -> Result<bool, Error> {
+        let length = connection.window_left()?;
+        for set in &mut self.reads {
+            set.read(connection, 0.0, &self.surface)?;
+            let at_start = set.values.clone();
+            set.read(connection, length, &self.surface)?;
+            if set.values != at_start {
+                return Ok(true);
+            }
+        }
+        Ok(false)
+    }
+
     /// Whether the written data depends on where the wall is.
     pub(crate) fn writes_per_area(&self) -> bool {
         let is_per_area = |c: &DataSet| matches!(c.kind, DataKind::Stress | DataKind::Pressure);

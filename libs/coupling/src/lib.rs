@@ -50,6 +50,7 @@ mod restart;
 mod run;
 pub mod supervision;
 mod surface;
+mod zero_residual;
 
 pub use agreement::Description;
 pub use check::{CheckReport, InterfacePoints};
