@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
 use std::{env, fs};
 
-use glissade_coupling::{CheckReport, Error, Role, RunOptions, supervision};
+use glissade_coupling::{Description, Error, Role, RunOptions, supervision};
 use glissade_formats::InputError;
 
 /// One participant's folder.
@@ -151,8 +151,26 @@ impl Member {
         }
     }
 
+    /// What Glissade's solid makes of a deck in another solver's folder, if it can read it.
+    pub(crate) fn check_deck(&self, deck: &str, options: &RunOptions) -> Option<Description> {
+        let mut command = Command::new(executable_name(Role::Solid));
+        command
+            .arg("--check")
+            .arg(Path::new(".").join(deck))
+            .current_dir(&self.folder);
+        let backend = options
+            .backend
+            .map(|it| ("GLISSADE_BACKEND", it.to_string()));
+        let output = command
+            .env("PATH", search_path())
+            .envs(backend)
+            .stdin(Stdio::null())
+            .output();
+        serde_json::from_slice(&output.ok()?.stdout).ok()
+    }
+
     /// Has the participant validate its input. `None` for another solver's folder.
-    pub(crate) fn check(&self, options: &RunOptions) -> Result<Option<CheckReport>, Error> {
+    pub(crate) fn check(&self, options: &RunOptions) -> Result<Option<Description>, Error> {
         if !self.is_own {
             return Ok(None);
         }
@@ -162,13 +180,13 @@ impl Member {
         let output = command.stdin(Stdio::null()).output();
         let output = output.map_err(|error| self.cannot_start(error))?;
         let [out, err] = [&output.stdout, &output.stderr].map(|it| String::from_utf8_lossy(it));
-        let mut reports = out.lines().rev().map(serde_json::from_str::<CheckReport>);
+        let mut reports = out.lines().rev().map(serde_json::from_str::<Description>);
         if let Some(mut report) = reports
             .find_map(Result::ok)
             .filter(|_| output.status.success())
         {
             if self.uses_script {
-                report.config = report.config.map(|path| self.folder.join(path));
+                report.config = report.config.take().map(|path| self.folder.join(path));
             }
             return Ok(Some(report));
         }

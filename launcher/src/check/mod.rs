@@ -1,11 +1,11 @@
 //! `glissade check`.
 
-mod interfaces;
+mod participants;
 
 use glissade_coupling::supervision::{duration, say};
 use glissade_coupling::{CheckReport, Error, RunOptions};
 
-pub(crate) use self::interfaces::compare as compare_interfaces;
+pub(crate) use self::participants::{Comparison, compare_participants};
 use crate::case::{Case, Selection};
 use crate::reference::Reference;
 use crate::run::Plan;
@@ -26,13 +26,20 @@ pub(crate) fn check(args: Args) -> Result<(), Error> {
     let plan = Plan::new(&case, args.options)?;
     let reports = || plan.reports.iter().flatten();
     let mut warnings: Vec<_> = reports().flat_map(|it| it.warnings.clone()).collect();
-    warnings.extend(compare_interfaces(&plan)?);
+    let comparison = compare_participants(&plan)?;
+    if let Some(fault) = comparison.faults.first() {
+        return Err(fault.clone().into());
+    }
+    warnings.extend(comparison.warnings);
 
     say(plan.headline());
-    for (member, report) in case.members.iter().zip(&plan.reports) {
-        let estimates = report
-            .as_ref()
-            .map_or("another solver, not checked".to_owned(), estimates);
+    let members = case.members.iter().zip(&plan.reports);
+    for ((member, report), deck) in members.zip(&comparison.decks) {
+        let estimates = match (report, deck) {
+            (Some(report), _) => estimates(report),
+            (None, Some(deck)) => format!("another solver, compared by its deck {}", deck.file),
+            (None, None) => "another solver, not checked".to_owned(),
+        };
         say(format_args!("  {}: {estimates}", member.label()));
     }
     let memory = reports().filter_map(|it| it.memory_bytes).sum();

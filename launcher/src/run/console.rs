@@ -6,7 +6,10 @@ use std::io::{self, IsTerminal, Write};
 use std::path::{Path, PathBuf};
 use std::time::{Duration, Instant};
 
+use glissade_coupling::agreement::NOT_CHECKED;
 use glissade_coupling::supervision::{Progress, complain, say};
+
+use crate::check::Comparison;
 
 /// On a terminal, progress is one line that is redrawn. Elsewhere it is a plain line now and then.
 pub(super) struct Console {
@@ -14,6 +17,8 @@ pub(super) struct Console {
     shows_progress: bool,
     next_line: Instant,
     warned: HashSet<String>,
+    /// The other solvers that the launcher has compared, though the participants cannot.
+    known_by_deck: Vec<String>,
 }
 
 impl Console {
@@ -23,6 +28,7 @@ impl Console {
             shows_progress: false,
             next_line: Instant::now() + Duration::from_secs(2),
             warned: HashSet::new(),
+            known_by_deck: Vec::new(),
         }
     }
 
@@ -43,18 +49,37 @@ impl Console {
     }
 
     pub(super) fn say(&mut self, speaker: Option<&str>, text: &str) {
-        self.clear();
-        say(labelled(speaker, text));
+        let is_known = |name: &String| {
+            text.starts_with(NOT_CHECKED) && text.contains(&format!("that `{name}`"))
+        };
+        if !self.known_by_deck.iter().any(is_known) {
+            self.clear();
+            say(labelled(speaker, text));
+        }
     }
 
-    /// A warning from the check is not shown again when the run repeats it.
+    pub(super) fn show(&mut self, comparison: &Comparison) {
+        let faults = comparison.faults.iter().map(ToString::to_string);
+        for warning in faults.chain(comparison.warnings.iter().cloned()) {
+            self.warn(None, &format!("warning: {warning}"));
+        }
+        let decks = comparison.decks.iter().flatten();
+        self.known_by_deck = decks
+            .filter_map(|it| it.description.participant.clone())
+            .collect();
+    }
+
+    /// A warning about the configuration is shown once, though the check and each participant may give it.
     pub(super) fn warn(&mut self, speaker: Option<&str>, text: &str) {
-        if !self.warned.contains(text) {
+        // Each has its own path to that file.
+        let in_config = text.split_once(".xml:").map(|(_, rest)| rest);
+        let key = in_config.unwrap_or(text);
+        if !self.warned.contains(key) {
             self.clear();
             complain(labelled(speaker, text));
         }
-        if speaker.is_none() {
-            self.warned.insert(text.to_owned());
+        if speaker.is_none() || in_config.is_some() {
+            self.warned.insert(key.to_owned());
         }
     }
 }

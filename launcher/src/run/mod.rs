@@ -13,7 +13,7 @@ use glissade_coupling::{Error, FolderLock, RunOptions, recall_options};
 use self::console::Console;
 pub(crate) use self::plan::Plan;
 use crate::case::{Case, Selection};
-use crate::check::compare_interfaces;
+use crate::check::compare_participants;
 use crate::reference::{self, Reference};
 
 #[derive(clap::Args)]
@@ -38,6 +38,7 @@ pub(crate) fn run(args: Args) -> Result<(), Error> {
         recall_options(&mut options, &case.members[0].folder.join("output"));
     }
     let plan = Plan::new(&case, options)?;
+    let comparison = compare_participants(&plan)?;
     // A participant locks its own folder.
     let is_whole_case = case.members.iter().all(|member| member.folder != case.dir);
     let _lock = is_whole_case
@@ -49,10 +50,7 @@ pub(crate) fn run(args: Args) -> Result<(), Error> {
     for warning in plan.reports.iter().flatten().flat_map(|it| &it.warnings) {
         console.warn(None, &format!("warning: {warning}"));
     }
-    // Only `glissade check` refuses interfaces that are apart: a user may know better.
-    for warning in compare_interfaces(&plan).unwrap_or_else(|fault| vec![fault.to_string()]) {
-        console.warn(None, &format!("warning: {warning}"));
-    }
+    console.show(&comparison);
     if args.strict && !reference.as_ref().is_some_and(Reference::has_tolerances) {
         let warning = "warning: --strict has nothing to judge: the case has no published value with a tolerance\n  \
             help: give one in its reference.toml";

@@ -4,7 +4,7 @@ use std::fs;
 
 use coupling_config::PreciceConfig;
 use glissade_coupling::supervision::{say, short};
-use glissade_coupling::{Backend, CheckReport, Error, RunOptions};
+use glissade_coupling::{Backend, Description, Error, RunOptions};
 use glissade_formats::InputError;
 
 use crate::case::{Case, Member};
@@ -13,7 +13,7 @@ pub(crate) struct Plan<'a> {
     pub case: &'a Case,
     pub options: RunOptions,
     /// One for each member; `None` for another solver.
-    pub reports: Vec<Option<CheckReport>>,
+    pub reports: Vec<Option<Description>>,
     /// `None` for a participant that runs alone.
     pub config: Option<PreciceConfig>,
 }
@@ -43,7 +43,7 @@ impl<'a> Plan<'a> {
         Ok(plan)
     }
 
-    fn own(&self) -> impl Iterator<Item = (&Member, &CheckReport)> {
+    fn own(&self) -> impl Iterator<Item = (&Member, &Description)> {
         let pairs = self.case.members.iter().zip(&self.reports);
         pairs.filter_map(|(member, report)| Some((member, report.as_ref()?)))
     }

@@ -17,6 +17,11 @@ use super::process::{Group, News};
 /// How long the others get to end by themselves, and then to answer SIGTERM.
 const GRACE: Duration = Duration::from_secs(2);
 
+/// The numbers that these signals have on every Unix.
+const SIGABRT: i32 = 6;
+const SIGKILL: i32 = 9;
+const SIGSEGV: i32 = 11;
+
 /// What is known of one participant.
 struct Participant {
     label: String,
@@ -289,12 +294,20 @@ impl Supervisor<'_> {
             None if self.own().any(|it| it.is_connected) => "at the start of the run".to_owned(),
             None => "before it connected".to_owned(),
         };
-        let killed = "if nobody sent that, it may have crashed or run out of memory";
-        let (how, remedy) = match (status.signal(), status.code()) {
-            (Some(signal), _) => (format!("was killed by signal {signal}"), killed),
-            (_, Some(code @ 129..160)) if culprit.has_ranks => {
-                (format!("lost a rank to signal {}", code - 128), killed)
+        let killed = |signal| match signal {
+            SIGABRT | SIGSEGV => {
+                "it has crashed, in its own code or in a library such as libprecice; a warning above may say why"
             }
+            SIGKILL => "if nobody sent that, it has probably run out of memory",
+            _ => "if nobody sent that, it has crashed or met a limit of the system",
+        };
+        let (how, remedy) = match (status.signal(), status.code()) {
+            (Some(signal), _) => (format!("was killed by signal {signal}"), killed(signal)),
+            // MPICH's `mpirun` exits with the signal's number, and Open MPI's with 128 more.
+            (_, Some(code @ (3..32 | 129..160))) if culprit.has_ranks => (
+                format!("lost a rank to signal {}", code % 128),
+                killed(code % 128),
+            ),
             (_, Some(127)) => (
                 "did not find a program".to_owned(),
                 "install the solver that its run.sh starts, and put it on the PATH",
