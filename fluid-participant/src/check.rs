@@ -2,7 +2,7 @@
 
 use std::time::Instant;
 
-use glissade_coupling::{CheckReport, Error, Options};
+use glissade_coupling::{CheckReport, Description, Error, Options};
 use glissade_geometry::Vector;
 
 use crate::adapter::Wetted;
@@ -90,7 +90,11 @@ pub(crate) fn report<R: Real, const D: usize>(
     report.seconds = report
         .end_time
         .map(|_| steps * seconds_a_step::<R, D>(layout));
-    report.print()
+    let adapter = match &case.schedule {
+        Schedule::Alone { .. } => None,
+        Schedule::Coupled { adapter, .. } => Some(&**adapter),
+    };
+    Description::new(report, adapter, &case.file.source().resolve(".")).print()
 }
 
 /// The largest speed of the initial field, the inflows and the walls, sampled over the run.

@@ -7,6 +7,7 @@ use glissade_formats::InputError;
 use glissade_formats::toml::TomlFile;
 use glissade_geometry::Vector;
 
+use crate::failure::{Symptoms, explain};
 use crate::input::{self, Case, Precision, Root, Schedule};
 use crate::physics::{self, Real, Simulation};
 
@@ -210,8 +211,17 @@ impl<R: Real, const D: usize> AnySimulation for Running<R, D> {
             .walls
             .iter_mut()
             .for_each(|wall| wall.impulse.clear());
-        while self.simulation.advance_towards(time)? < time {}
-        Ok(())
+        let flow = &mut self.simulation;
+        loop {
+            let symptoms = Symptoms {
+                speed: flow.progress.speed,
+                ..Symptoms::default()
+            };
+            let reached = flow.advance_towards(time);
+            if reached.map_err(|it| explain(it, &flow.model, &flow.walls, symptoms))? >= time {
+                return Ok(());
+            }
+        }
     }
 
     fn particles(&self) -> Vec<Particle> {

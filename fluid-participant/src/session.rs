@@ -4,6 +4,7 @@ use glissade_coupling::{Error, Parts, Run};
 use glissade_formats::InputError;
 use serde::{Deserialize, Serialize};
 
+use crate::failure::explain;
 use crate::history::SurfaceHistory;
 use crate::input::Case;
 use crate::output::{Ledger, Recorder};
@@ -108,7 +109,9 @@ pub(crate) fn run_alone<R: Real, const D: usize>(
         } else {
             due
         };
-        let end = session.simulation.advance_towards(end)?;
+        let (flow, symptoms) = (&mut session.simulation, session.recorder.warnings.symptoms);
+        let reached = flow.advance_towards(end);
+        let end = reached.map_err(|it| explain(it, &flow.model, &flow.walls, symptoms))?;
         session.recorder.record(&mut session.simulation, &mut run)?;
         run.accept_in_parts(end, |parts| session.save(parts, Vec::new()))?;
     }

@@ -8,6 +8,7 @@ use glissade_coupling::{Adapter, Coupling, Error, Options, Step};
 
 pub(crate) use wetted::Wetted;
 
+use crate::failure::{Symptoms, explain};
 use crate::input::Case;
 use crate::physics::{Band, Layout, Real, Simulation, Snapshot};
 use crate::session::{Saved, Session};
@@ -55,6 +56,7 @@ pub(crate) fn run<R: Real, const D: usize>(
             adapter,
             &mut wetted,
             trials,
+            &mut session.recorder.warnings.symptoms,
         )?;
         session
             .recorder
@@ -76,10 +78,11 @@ fn solve_window<R: Real, const D: usize>(
     adapter: &Adapter,
     wetted: &mut Wetted<D>,
     trials: Option<&mut Trials<R, D>>,
+    symptoms: &mut Symptoms,
 ) -> Result<(), Error> {
-    let length = match adapter.window_size() {
-        Some(_) => coupling.window_left(),
-        None => coupling
+    let length = match adapter.sets_window() {
+        false => coupling.window_left(),
+        true => coupling
             .window_left()
             .min(STEPS_IN_OWN_WINDOW * whole.stable_step()),
     };
@@ -101,12 +104,18 @@ fn solve_window<R: Real, const D: usize>(
         let flow = band.as_mut().map_or(&mut *whole, |band| band.rewind());
         wetted.read_motion(coupling, length)?;
         wetted.drive(flow, length);
-        flow.advance(end, steps)?;
+        // The first answer of a solid that starts in motion is a jump too.
+        if coupling.time() > 0.0 || coupling.iteration() > 2 {
+            symptoms.velocity_jump = wetted.velocity_jump(length);
+        }
+        let advanced = flow.advance(end, steps);
+        advanced.map_err(|it| explain(it, &flow.model, &flow.walls, *symptoms))?;
         wetted.write_mean_forces(coupling, flow, length);
         match coupling.advance(length)? {
             Step::Repeat => checkpoint
                 .into_iter()
                 .for_each(|checkpoint| whole.restore(checkpoint)),
+            // Each call ends a window. It is `Inside` only for the longer windows of a second scheme.
             Step::Accepted | Step::Inside => break,
         }
     }
@@ -114,7 +123,8 @@ fn solve_window<R: Real, const D: usize>(
     if band.is_some() {
         wetted.aim_at_final(length);
         wetted.drive(whole, length);
-        whole.advance(end, steps)?;
+        let advanced = whole.advance(end, steps);
+        advanced.map_err(|it| explain(it, &whole.model, &whole.walls, *symptoms))?;
     }
     wetted.close_window(whole, length);
     Ok(())

@@ -188,6 +188,16 @@ impl<const D: usize> Wetted<D> {
         Ok(())
     }
 
+    /// The most that a node's mean velocity on its way to the target differs from the last window's.
+    pub(crate) fn velocity_jump(&self, length: f64) -> f64 {
+        let jumps = self.surfaces.iter().flat_map(|it| {
+            let before = it.history.displacement.iter().zip(&it.history.velocity);
+            let nodes = it.target.iter().zip(before);
+            nodes.map(move |(end, (start, velocity))| ((end - start) / length - velocity).norm())
+        });
+        jumps.fold(0.0, f64::max)
+    }
+
     /// Sends the walls from where they are to the target.
     pub(crate) fn drive<R: Real>(&self, flow: &mut Simulation<R, D>, length: f64) {
         for coupled in &self.surfaces {

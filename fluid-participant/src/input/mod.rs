@@ -70,7 +70,15 @@ impl<const D: usize> Case<D> {
             options.run.spacing.unwrap_or(root.spacing.get()),
         )?;
         let mut built = walls::build(&values, &root.wall, &model)?;
-        let schedule = schedule(&file, root, &mut built.walls)?;
+        let mut schedule = schedule(&file, root, &mut built.walls)?;
+        if let Schedule::Coupled { adapter, .. } = &mut schedule {
+            adapter.declare(
+                root.fluid
+                    .body_force
+                    .as_ref()
+                    .map(|_| |time| gravity(&model, time)),
+            );
+        }
         let mut warnings = built.repairs;
         let (span, least) = match &schedule {
             Schedule::Alone { end_time } => (*end_time, 4.0 * model.step_at_rest()),
@@ -108,6 +116,15 @@ impl<const D: usize> Case<D> {
             warnings,
         })
     }
+}
+
+/// The part of the body force that a solid should feel too. Along a periodic axis it stands for a
+/// pressure gradient, and one that varies in space is no gravity.
+fn gravity<const D: usize>(model: &Model<D>, time: f64) -> [f64; 3] {
+    let force = model.body_force.at(&model.domain.bounds.centre(), time);
+    let is_weight =
+        |axis: usize| axis < D && model.body_force.uniform && !model.domain.periodic[axis];
+    std::array::from_fn(|axis| if is_weight(axis) { force[axis] } else { 0.0 })
 }
 
 /// Marks the coupled walls.

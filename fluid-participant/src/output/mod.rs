@@ -3,21 +3,19 @@
 mod frames;
 mod summary;
 mod tables;
+mod wall_warnings;
+mod warnings;
 
 use glissade_coupling::{Error, Run};
 use glissade_formats::output::OutputError;
 use glissade_geometry::Vector;
 use serde::{Deserialize, Serialize};
 
-use crate::physics::{Real, Simulation, Survey};
+use crate::physics::{Real, Simulation};
 use crate::plan::Plan;
-use crate::text::show;
 use frames::Frames;
 use tables::Tables;
-
-/// Beyond these, weak compressibility is a poor model of an incompressible flow.
-pub(crate) const LARGEST_MACH: f64 = 0.3;
-const LARGEST_DENSITY_ERROR: f64 = 0.1;
+use warnings::{Extremes, Warnings};
 
 /// What a restart file keeps of the output.
 #[derive(Clone, Default, Serialize, Deserialize)]
@@ -36,6 +34,7 @@ pub(crate) struct Recorder<const D: usize> {
     ledger: Ledger<D>,
     frames: Frames,
     tables: Tables,
+    pub warnings: Warnings<D>,
 }
 
 /// The number of whole intervals up to `time`, allowing for rounding.
@@ -59,6 +58,7 @@ impl<const D: usize> Recorder<D> {
         let ranks = simulation.model.ranks;
         let mut recorder = Self {
             plan: plan.clone(),
+            warnings: Warnings::new(simulation),
             ledger: ledger.unwrap_or_default(),
             frames: Frames::open(run.output(), ranks, resumed_at).map_err(failed)?,
             tables: Tables::open(run.output(), plan, ranks, resumed_at).map_err(failed)?,
@@ -99,6 +99,7 @@ impl<const D: usize> Recorder<D> {
             *torque += wall.impulse.torque;
             wall.impulse.clear();
         }
+        self.warnings.watch_walls(simulation, run);
         let time = simulation.progress.time;
         let is_due = |last: f64, interval: f64| {
             intervals(time, interval) > intervals(last, interval)
@@ -154,51 +155,13 @@ impl<const D: usize> Recorder<D> {
                 .gauge(time, name, simulation.view().read_gauge(gauge))?;
         }
         let survey = simulation.view().survey();
-        self.watch(simulation, &survey, run);
-        self.tables.history(&simulation.progress, &survey)
-    }
-
-    /// Warns when the flow first leaves the method's range.
-    fn watch<R: Real>(
-        &mut self,
-        simulation: &Simulation<R, D>,
-        &Survey {
-            mach,
-            density_error,
-            ..
-        }: &Survey,
-        run: &mut Run,
-    ) {
-        let (ledger, time) = (&mut self.ledger, simulation.progress.time);
-        let worst = |measure: &dyn Fn(&crate::physics::Sample<D>) -> f64| {
-            let place = simulation.view().place_of_largest(measure);
-            place.map_or(String::new(), |x| show(&x))
+        let so_far = Extremes {
+            mach: &mut self.ledger.max_mach,
+            density_error: &mut self.ledger.max_density_error,
+            leaked: &mut self.ledger.leaked,
         };
-        if mach > LARGEST_MACH && ledger.max_mach <= LARGEST_MACH {
-            let place = worst(&|sample| sample.velocity.norm());
-            run.warn(format!("the Mach number is {mach:.2} at {place}, t = {time:.6}; raise `sound_speed` to about ten times the largest speed"));
-        }
-        if density_error > LARGEST_DENSITY_ERROR
-            && ledger.max_density_error <= LARGEST_DENSITY_ERROR
-        {
-            let (place, percent) = (
-                worst(&|sample| sample.pressure.abs()),
-                100.0 * density_error,
-            );
-            run.warn(format!("the density is off by {percent:.0} % at {place}, t = {time:.6}; raise `sound_speed`"));
-        }
-        if simulation.progress.leaked > 0 && ledger.leaked == 0 {
-            let place = simulation
-                .first_leak
-                .map_or(String::new(), |x| format!(" at {}", show(&x)));
-            run.warn(format!(
-                "a particle passed a wall or left the domain{place} before t = {time:.6}, and was removed; \
-                 use sliding walls, close gaps between them, and make the domain hold all their motion"
-            ));
-        }
-        ledger.max_mach = ledger.max_mach.max(mach);
-        ledger.max_density_error = ledger.max_density_error.max(density_error);
-        ledger.leaked = simulation.progress.leaked;
+        self.warnings.watch_flow(simulation, &survey, so_far, run);
+        self.tables.history(&simulation.progress, &survey)
     }
 
     fn write_frame<R: Real>(&mut self, simulation: &Simulation<R, D>) -> Result<(), OutputError> {

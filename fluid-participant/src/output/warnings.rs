@@ -1,0 +1,103 @@
+//! Warns when the flow first leaves the method's range.
+
+use glissade_coupling::Run;
+
+use super::wall_warnings::WallWarnings;
+use crate::failure::{LARGEST_DENSITY_ERROR, LARGEST_MACH, Scene, Symptoms};
+use crate::physics::{Real, Sample, Simulation, Survey};
+use crate::text::show;
+
+/// The extremes of the run so far. Each limit is reported only when it is first passed.
+pub(super) struct Extremes<'a> {
+    pub mach: &'a mut f64,
+    pub density_error: &'a mut f64,
+    pub leaked: &'a mut u64,
+}
+
+pub(crate) struct Warnings<const D: usize> {
+    pub symptoms: Symptoms,
+    walls: Option<WallWarnings<D>>,
+}
+
+impl<const D: usize> Warnings<D> {
+    pub(super) fn new<R: Real>(simulation: &Simulation<R, D>) -> Self {
+        Self {
+            symptoms: Symptoms::default(),
+            walls: WallWarnings::new(&simulation.model, &simulation.walls),
+        }
+    }
+
+    /// Cheap enough for every window.
+    pub(super) fn watch_walls<R: Real>(&mut self, simulation: &Simulation<R, D>, run: &mut Run) {
+        self.symptoms.speed = simulation.progress.speed;
+        if let Some(walls) = &mut self.walls {
+            self.symptoms.walls_have_crossed |=
+                walls.watch(&simulation.walls, simulation.progress.time, run);
+        }
+    }
+
+    pub(super) fn watch_flow<R: Real>(
+        &mut self,
+        simulation: &Simulation<R, D>,
+        survey: &Survey,
+        so_far: Extremes,
+        run: &mut Run,
+    ) {
+        let (model, time) = (&simulation.model, simulation.progress.time);
+        self.symptoms.speed = survey.mach * model.fluid.sound_speed;
+        if model.other_fluids.is_empty() {
+            self.symptoms.mean_density_error =
+                (survey.mean_density / model.fluid.density - 1.0).abs();
+        }
+        let mut warn = |fact: String, measure: &dyn Fn(&Sample<D>) -> f64, usual_advice: &str| {
+            let Some(place) = simulation.view().place_of_largest(measure) else {
+                return;
+            };
+            let scene = Scene {
+                model,
+                walls: &simulation.walls,
+                symptoms: self.symptoms,
+                time,
+                place,
+            };
+            let advice = scene
+                .other_cause()
+                .unwrap_or_else(|| usual_advice.to_owned());
+            run.warn(format!(
+                "{fact} at {}, t = {time:.6}; {advice}",
+                show(&place)
+            ));
+        };
+        if survey.mach > LARGEST_MACH && *so_far.mach <= LARGEST_MACH {
+            warn(
+                format!("the Mach number is {:.2}", survey.mach),
+                &|sample| sample.velocity.norm(),
+                "raise `sound_speed` to about ten times the largest speed",
+            );
+        }
+        if survey.density_error > LARGEST_DENSITY_ERROR
+            && *so_far.density_error <= LARGEST_DENSITY_ERROR
+        {
+            warn(
+                format!(
+                    "the density is off by {:.0} %",
+                    100.0 * survey.density_error
+                ),
+                &|sample| sample.pressure.abs(),
+                "raise `sound_speed`",
+            );
+        }
+        if simulation.progress.leaked > 0 && *so_far.leaked == 0 {
+            let place = simulation
+                .first_leak
+                .map_or(String::new(), |x| format!(" at {}", show(&x)));
+            run.warn(format!(
+                "a particle passed a wall or left the domain{place} before t = {time:.6}, and was removed; \
+                 use sliding walls, close gaps between them, and make the domain hold all their motion"
+            ));
+        }
+        *so_far.mach = so_far.mach.max(survey.mach);
+        *so_far.density_error = so_far.density_error.max(survey.density_error);
+        *so_far.leaked = simulation.progress.leaked;
+    }
+}
