@@ -9,7 +9,7 @@ mod through_root;
 
 use coupling_config::{Adapter, Constraint, Direction};
 use glissade_formats::InputError;
-use glissade_ranks::Ranks;
+use glissade_ranks::{Ranks, TwoMpis};
 
 pub(crate) use self::setup::{MeshGeometry, Setup};
 use crate::connection::Connection;
@@ -23,7 +23,10 @@ pub(crate) fn select(options: &RunOptions, adapter: &Adapter) -> Result<Backend,
         (Some(Backend::Embedded), _) | (None, false) => {
             embedded::check(adapter.config()).map(|()| Backend::Embedded)
         }
-        (_, true) => check_parallel(adapter).map(|()| Backend::Precice),
+        (_, true) => match TwoMpis::find() {
+            Some(clash) => Err(InputError::new(clash.to_string()).remedy(clash.remedy())),
+            None => check_parallel(adapter).map(|()| Backend::Precice),
+        },
         (Some(Backend::Precice), false) => {
             Err(InputError::new("this build has no libprecice back end")
                 .remedy("install libprecice 3.2 to 3.4, and build again with scripts/install.sh")
