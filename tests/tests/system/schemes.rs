@@ -245,6 +245,49 @@ fn the_end_time_can_be_earlier_or_later_than_the_configuration_says() {
     }
 }
 
+/// libprecice alone would file the short window's first force under the whole window's end.
+#[test]
+fn a_short_last_window_is_the_same_on_both_back_ends() {
+    for scheme in ["serial-implicit", "serial-explicit"]
+        .into_iter()
+        .filter(|_| has_precice())
+    {
+        for (first, solid) in [("Fluid", ""), ("Fluid", "substeps = 3"), ("Solid", "")] {
+            let mock = Mock {
+                scheme,
+                first,
+                solid,
+                ..MOCK
+            };
+            let [ours, theirs] = ["embedded", "precice"].map(|backend| {
+                let case = mock.case();
+                solve(&case, backend, "--end-time 0.51");
+                let u = solve(&case, backend, "--resume --end-time 0.537");
+                assert_eq!(case.column(WATCH_POINT, "Time")[52..], [0.52, 0.53, 0.537]);
+                u
+            });
+            assert!(deviation(&theirs, &ours) < 1e-9, "{mock:?}");
+        }
+    }
+}
+
+/// By hand, libprecice gets the user's own file, since the partner may be another solver.
+#[test]
+fn a_configuration_that_cuts_its_last_window_short_gets_a_warning() {
+    if has_precice() {
+        let case = MOCK.case();
+        case.edit(
+            "precice-config.xml",
+            "time value=\"0.5\"",
+            "time value=\"0.025\"",
+        );
+        for outcome in run_both(&case, "precice", "") {
+            let remedy = r#"<max-time-windows value="3" />"#;
+            assert!(outcome.text.contains(remedy), "{}", outcome.text);
+        }
+    }
+}
+
 /// libprecice compares times to 1e-14, which from t = 64 on is less than their last bit.
 #[test]
 fn libprecice_runs_far_past_t_64_with_substeps() {

@@ -2,6 +2,7 @@
 
 mod configuration;
 mod exports;
+mod last_window;
 mod log_forwarding;
 mod partition;
 mod watchdog;
@@ -15,6 +16,7 @@ use glissade_formats::InputError;
 use glissade_ranks::Ranks;
 use precice::Participant;
 
+use self::last_window::LastWindow;
 use self::log_forwarding::LogForwarding;
 use self::partition::LocalVertices;
 use crate::backend::rendezvous::Rendezvous;
@@ -42,6 +44,7 @@ pub(super) struct Library {
     is_serial_first: bool,
     /// The length of the present window.
     window: f64,
+    last_window: Option<LastWindow>,
     has_failed: bool,
 }
 
@@ -49,7 +52,7 @@ impl Library {
     pub(super) fn connect(setup: &Setup) -> Result<Self, Error> {
         let (adapter, folder) = (setup.adapter, setup.run.folder());
         let xml = adapter.config().source.path();
-        let path = configuration::file(setup)?;
+        let (path, last_window) = configuration::file(setup)?;
         // libprecice writes its logs to the working folder, and finds its partners from there.
         env::set_current_dir(folder).map_err(Error::writing(folder))?;
         let mut old_logs = log_forwarding::set_aside(setup)?;
@@ -95,6 +98,7 @@ impl Library {
             own_window: adapter.sets_window().then_some(setup.own_step),
             is_serial_first: adapter.schemes().any(leads),
             window: 0.0,
+            last_window,
             has_failed: false,
         };
         for geometry in &setup.meshes {
@@ -198,6 +202,21 @@ impl Library {
         Error::failed(format!("libprecice says: {text}"), remedy)
     }
 
+    /// libprecice's time over real time.
+    fn stretch(&self) -> f64 {
+        self.last_window.as_ref().map_or(1.0, LastWindow::stretch)
+    }
+
+    /// A time within the window, as libprecice counts it. Rounding cannot take it past the end.
+    fn stretched(&self, time: f64) -> Result<f64, Error> {
+        if self.stretch() == 1.0 {
+            return Ok(time);
+        }
+        let left = self.participant.get_max_time_step_size();
+        let left = left.map_err(|error| self.explain(error))?;
+        Ok(left * (time / (left / self.stretch())).min(1.0))
+    }
+
     /// libprecice insists on being asked about checkpoints. The adapters always keep one.
     fn next_iteration(&mut self) -> Result<(), precice::Error> {
         if self.participant.is_coupling_ongoing()? {
@@ -224,7 +243,7 @@ impl Library {
 impl Connection for Library {
     fn window_left(&self) -> Result<f64, Error> {
         let left = self.participant.get_max_time_step_size();
-        let left = left.map_err(|error| self.explain(error))?;
+        let left = left.map_err(|error| self.explain(error))? / self.stretch();
         Ok(self.own_window.map_or(left, |own| own.min(left)))
     }
 
@@ -237,6 +256,7 @@ impl Connection for Library {
     ) -> Result<(), Error> {
         // From t = 64 on, rounding can put the window's end past its last sample by more than
         // libprecice tolerates. Interpolation clamps the time; the search for a sample does not.
+        let after = self.stretched(after)?;
         let is_constant = self.constant_data.iter().any(|name| name == data);
         let after = if is_constant {
             after * JUST_BEFORE
@@ -260,6 +280,7 @@ impl Connection for Library {
     }
 
     fn advance(&mut self, dt: f64, is_last: bool) -> Result<Step, Error> {
+        let dt = self.stretched(dt)?;
         // Substeps that are multiples of the window's unit in the last place add up to it exactly. Otherwise
         // libprecice, which compares times to 1e-14, loses samples in a long run.
         let ulp = self.window.next_up() - self.window;
@@ -274,6 +295,9 @@ impl Connection for Library {
         let step = step.map_err(|error| self.explain(error))?;
         if step == Step::Accepted {
             self.logs.forward()?;
+            self.last_window
+                .iter_mut()
+                .try_for_each(LastWindow::accept)?;
         }
         Ok(step)
     }
