@@ -1,5 +1,6 @@
 //! Coupling, the launcher, restarts and faults, through the executables.
 
+mod adapters;
 mod examples;
 mod faults;
 mod fluid;
