@@ -12,5 +12,6 @@ mod participants;
 mod restart;
 mod schemes;
 mod swap;
+mod tutorials;
 
 use glissade_system_tests::samples::{TIP, deviation, flap, rows, under_way};
