@@ -6,15 +6,12 @@ use glissade_coupling::{CheckReport, Description, Error, Options};
 use glissade_geometry::Vector;
 
 use crate::adapter::Wetted;
+use crate::failure::LARGEST_IMPOSED_MACH;
 use crate::input::{Case, Schedule};
 use crate::physics::boundaries::Motion;
 use crate::physics::model::Condition;
 use crate::physics::{Layout, Real, Simulation};
 use crate::text::show;
-
-/// An imposed speed usually doubles somewhere in the flow, so it should stay below this share of
-/// the speed of sound.
-const LARGEST_IMPOSED_MACH: f64 = 0.2;
 
 /// Larger flows are not timed, but taken to run at `NOMINAL_RATE`.
 const MOST_TIMED_PARTICLES: u64 = 1_000_000;

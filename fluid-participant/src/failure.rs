@@ -15,6 +15,10 @@ use crate::text::show;
 pub(crate) const LARGEST_MACH: f64 = 0.3;
 pub(crate) const LARGEST_DENSITY_ERROR: f64 = 0.1;
 
+/// An imposed speed usually doubles somewhere in the flow, so it should stay below this share of
+/// the speed of sound.
+pub(crate) const LARGEST_IMPOSED_MACH: f64 = 0.2;
+
 /// The Mach number of a whole flow with a well-chosen speed of sound. A solid's surface does not gain
 /// or lose that much speed within one window, unless the coupling is unstable.
 const UNSTABLE_JUMP: f64 = 0.1;
@@ -114,7 +118,9 @@ impl<const D: usize> Scene<'_, D> {
             && self.changes_volume()
         {
             "the fluid is enclosed, and an inflow or a wall changes its volume: give it an [[outflow]]".to_owned()
-        } else if model.courant > usual_courant {
+        } else if model.courant > usual_courant
+            && self.driven_speed() < LARGEST_IMPOSED_MACH * model.fluid.sound_speed
+        {
             format!(
                 "the time step may be unstable: lower `numerics.courant` to its default of {usual_courant}"
             )
@@ -193,8 +199,15 @@ impl<const D: usize> Scene<'_, D> {
 
     /// The flow was too fast already, or the input drives it to be.
     fn low_sound_speed(&self) -> Option<String> {
-        let fluid = &self.model.fluid;
-        let mut speed = self.symptoms.speed;
+        let speed = self.symptoms.speed.max(self.driven_speed());
+        (speed > LARGEST_MACH * self.model.fluid.sound_speed).then(|| {
+            format!("the flow is driven to a speed of {speed:.3e}: raise `sound_speed` to about ten times that")
+        })
+    }
+
+    /// The largest speed of the walls and inflows, and that which the openings' pressures can give.
+    fn driven_speed(&self) -> f64 {
+        let mut speed: f64 = 0.0;
         let mut pressures = Vec::new();
         for opening in &self.model.openings {
             for x in self.points_on(opening) {
@@ -211,13 +224,10 @@ impl<const D: usize> Scene<'_, D> {
         let [low, high] = [f64::min, f64::max]
             .map(|pick| pressures.iter().copied().reduce(pick).unwrap_or_default());
         let walls = self.walls.iter().flat_map(|wall| &wall.velocity);
-        let speed = walls
+        let bernoulli = (2.0 * (high - low) / self.model.fluid.density).sqrt();
+        walls
             .map(|it| it.norm())
-            .fold(speed, f64::max)
-            .max((2.0 * (high - low) / fluid.density).sqrt());
-        (speed > LARGEST_MACH * fluid.sound_speed).then(|| {
-            format!("the flow is driven to a speed of {speed:.3e}: raise `sound_speed` to about ten times that")
-        })
+            .fold(speed.max(bernoulli), f64::max)
     }
 
     fn points_on(&self, opening: &Opening<D>) -> impl Iterator<Item = Vector<D>> {

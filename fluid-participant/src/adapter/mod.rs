@@ -115,8 +115,11 @@ fn solve_window<R: Real, const D: usize>(
             Step::Repeat => checkpoint
                 .into_iter()
                 .for_each(|checkpoint| whole.restore(checkpoint)),
-            // Each call ends a window. It is `Inside` only for the longer windows of a second scheme.
-            Step::Accepted | Step::Inside => break,
+            Step::Accepted => break,
+            Step::Inside => {
+                let cause = "the fluid has stepped to a window's end, but the coupling has not";
+                return Err(Error::failed(cause, "this is a bug; please report it"));
+            }
         }
     }
     wetted.read_final(coupling)?;

@@ -188,12 +188,16 @@ impl<const D: usize> Wetted<D> {
         Ok(())
     }
 
-    /// The most that a node's mean velocity on its way to the target differs from the last window's.
+    /// The most that a node's mean velocity changes from the last window to the way to its target, or
+    /// changed in the window before. A target that is a prediction shows only the second.
     pub(crate) fn velocity_jump(&self, length: f64) -> f64 {
         let jumps = self.surfaces.iter().flat_map(|it| {
-            let before = it.history.displacement.iter().zip(&it.history.velocity);
-            let nodes = it.target.iter().zip(before);
-            nodes.map(move |(end, (start, velocity))| ((end - start) / length - velocity).norm())
+            let (history, targets) = (&it.history, it.target.iter().enumerate());
+            targets.map(move |(node, target)| {
+                let velocity = (target - history.displacement[node]) / length;
+                let earlier = history.acceleration[node].norm() * history.length;
+                earlier.max((velocity - history.velocity[node]).norm())
+            })
         });
         jumps.fold(0.0, f64::max)
     }
