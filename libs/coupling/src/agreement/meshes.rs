@@ -85,6 +85,27 @@ fn to_nearest_host<'a, const D: usize>(
     hosts.iter().map(gaps).reduce(narrower).unwrap_or_default()
 }
 
+/// For each vertex of `guest`, the nearest vertex of the `hosts`, and the distance to it.
+fn to_nearest_vertices<'a, const D: usize>(
+    guest: &Shape<D>,
+    hosts: &'a [Host<'a, D>],
+) -> Vec<Gap<'a, D>> {
+    to_nearest_host(hosts, |host| {
+        let pairs = host
+            .shape
+            .nearest_to(guest)
+            .into_iter()
+            .zip(&guest.vertices);
+        pairs
+            .map(|(vertex, x)| Gap {
+                width: (vertex - x).norm(),
+                vertex,
+                host,
+            })
+            .collect()
+    })
+}
+
 impl<'a, const D: usize> Comparison<'a, D> {
     fn new(
         config: &'a PreciceConfig,
@@ -186,20 +207,7 @@ impl<'a, const D: usize> Comparison<'a, D> {
     /// Bare vertices have no surface to measure against. But those that the guest's vertices look up
     /// must lie on the guest's surface, and none of the guest's may be far from all of them.
     fn apart_from_vertices(&self, guest: &Shape<D>, hosts: &[Host<D>]) -> Option<InputError> {
-        let looked_up = to_nearest_host(hosts, |host| {
-            let pairs = host
-                .shape
-                .nearest_to(guest)
-                .into_iter()
-                .zip(&guest.vertices);
-            pairs
-                .map(|(vertex, x)| Gap {
-                    width: (vertex - x).norm(),
-                    vertex,
-                    host,
-                })
-                .collect()
-        });
+        let looked_up = to_nearest_vertices(guest, hosts);
         let beside = widest(looked_up.iter().filter_map(|gap| {
             let projection = guest.faces.as_ref()?.project(&gap.vertex)?;
             (!projection.is_on_rim).then_some(Gap {
@@ -269,24 +277,11 @@ impl<'a, const D: usize> Comparison<'a, D> {
     }
 
     fn far_neighbour(&self, guest: &Shape<D>, hosts: &[Host<D>]) -> Option<InputError> {
-        let gaps = to_nearest_host(hosts, |host| {
-            let pairs = host
-                .shape
-                .nearest_to(guest)
-                .into_iter()
-                .zip(&guest.vertices);
-            pairs
-                .map(|(nearest, &vertex)| Gap {
-                    width: (nearest - vertex).norm(),
-                    vertex,
-                    host,
-                })
-                .collect()
-        });
-        let gap = widest(
-            gaps.into_iter()
-                .filter(|it| it.host.mapping.method == "nearest-neighbor"),
-        )?;
+        let pairs = to_nearest_vertices(guest, hosts)
+            .into_iter()
+            .zip(&guest.vertices);
+        let gaps = pairs.map(|(gap, &vertex)| Gap { vertex, ..gap });
+        let gap = widest(gaps.filter(|it| it.host.mapping.method == "nearest-neighbor"))?;
         let body = guest
             .faces
             .as_ref()
