@@ -6,8 +6,11 @@
 
 mod adapter;
 mod body;
+mod case;
 mod element;
+mod field;
 mod input;
+mod interface;
 mod linear;
 mod loads;
 mod material;
@@ -15,6 +18,7 @@ mod math;
 mod mesh;
 mod model;
 mod output;
+mod session;
 mod solver;
 #[cfg(test)]
 mod testing;
@@ -23,13 +27,14 @@ mod uncoupled;
 use std::path::PathBuf;
 
 use glissade_coupling::{CheckReport, Error, Options};
-use glissade_formats::InputError;
 
 use self::body::Body;
-use self::input::{Case, Participation};
+use self::case::Case;
+use self::input::Participation;
 pub use self::input::{check_adapter_config, check_deck};
-use self::model::Model;
-use self::solver::{Estimate, Failure, Saved, Solver};
+
+use self::session::explain;
+use self::solver::Estimate;
 
 /// Finite elements for solids, alone or coupled through preCICE
 #[derive(clap::Parser, Debug)]
@@ -126,25 +131,4 @@ fn check<const D: usize>(
     report.memory_bytes = Some(estimate.bytes as u64);
     report.seconds = steps.map(|steps| steps * estimate.seconds_per_step);
     Ok(report)
-}
-
-/// A solver at the start of the model, or at a restart point.
-fn start<'a, const D: usize>(
-    model: &'a Model,
-    body: &'a Body<D>,
-    saved: Option<Saved>,
-) -> Result<Solver<'a, D>, Error> {
-    match saved {
-        Some(saved) => Solver::restore(model, body, saved),
-        None => Solver::new(model, body),
-    }
-    .map_err(explain(model, body))
-}
-
-/// For `map_err`: a failure of the solver in the user's terms.
-fn explain<const D: usize>(model: &Model, body: &Body<D>) -> impl Fn(Failure) -> Error {
-    move |failure| match (failure, failure.explain(model, body)) {
-        (Failure::OtherModel, (cause, remedy)) => InputError::new(cause).remedy(remedy).into(),
-        (_, (cause, remedy)) => Error::failed(cause, remedy),
-    }
 }

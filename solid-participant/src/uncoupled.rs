@@ -3,9 +3,9 @@
 use glissade_coupling::{Error, Options, Role, Run};
 
 use crate::body::Body;
-use crate::input::Case;
+use crate::case::Case;
 use crate::output::Output;
-use crate::{explain, start};
+use crate::session::{explain, start};
 
 pub(crate) fn run<const D: usize>(
     case: &Case,

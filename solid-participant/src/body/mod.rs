@@ -101,7 +101,8 @@ impl<const D: usize> Body<D> {
     /// Returns the first element for which `evaluate` said false.
     fn each_element<T: Copy + Send>(
         &self,
-        (buffer, zero): (&mut Vec<T>, T),
+        buffer: &mut Vec<T>,
+        zero: T,
         width: impl Fn(&Element<D>) -> usize + Sync,
         evaluate: impl Fn(&Element<D>, &mut [T]) -> bool + Sync,
         mut gather: impl FnMut(usize, &mut [T]),
@@ -145,7 +146,8 @@ impl<const D: usize> Body<D> {
     ) -> Option<usize> {
         forces.fill(Vector::zeros());
         self.each_element(
-            (buffer, Vector::zeros()),
+            buffer,
+            Vector::zeros(),
             |element| element.nodes.len(),
             |element, local| element.forces(motion, local),
             |e, local| {
@@ -169,7 +171,7 @@ impl<const D: usize> Body<D> {
             element.stiffness(motion, blocks);
             true
         };
-        self.each_element((buffer, Matrix::zeros()), Element::pairs, evaluate, gather);
+        self.each_element(buffer, Matrix::zeros(), Element::pairs, evaluate, gather);
     }
 
     pub(crate) fn strain_energy(&self, motion: &Motion<D>) -> f64 {

@@ -16,7 +16,7 @@ pub(crate) struct Geometry<'a> {
 }
 
 /// An integration point in the undeformed body.
-pub(crate) struct Site {
+pub(crate) struct IntegrationPoint {
     pub sample: &'static Sample,
     /// From -1 to 1 through a layer.
     zeta: f64,
@@ -26,7 +26,7 @@ pub(crate) struct Site {
 }
 
 impl Geometry<'_> {
-    pub(crate) fn sites(&self, rule: Rule) -> Vec<Site> {
+    pub(crate) fn sites(&self, rule: Rule) -> Vec<IntegrationPoint> {
         // A layer is symmetric, so its upper half stands for both.
         let levels: Vec<(f64, f64)> = (self.formulation.layer.unwrap_or(Rule::One).gauss().iter())
             .filter(|level| level.0 >= 0.0)
@@ -36,7 +36,7 @@ impl Geometry<'_> {
         for sample in rule.on(self.cell.shape) {
             let jacobian = self.mesh.jacobian(self.cell, &sample.derivatives);
             let volume = sample.weight * jacobian.determinant() * self.formulation.thickness;
-            let at = |&(zeta, share): &(f64, f64)| Site {
+            let at = |&(zeta, share): &(f64, f64)| IntegrationPoint {
                 sample,
                 zeta,
                 jacobian,
@@ -52,7 +52,7 @@ impl Geometry<'_> {
 
     /// Whether the cell is inside out or flat at an integration point.
     pub(crate) fn is_inverted(&self) -> bool {
-        let upright = |site: &Site| {
+        let upright = |site: &IntegrationPoint| {
             let box_volume: f64 = site
                 .jacobian
                 .column_iter()
@@ -65,12 +65,12 @@ impl Geometry<'_> {
             .all(|&rule| self.sites(rule).iter().all(upright))
     }
 
-    pub(crate) fn position(&self, site: &Site) -> Point {
+    pub(crate) fn position(&self, site: &IntegrationPoint) -> Point {
         interpolate(&site.sample.values, self.mesh.points(self.cell))
     }
 
     /// The functions by which the element has inertia.
-    pub(crate) fn values(&self, site: &Site) -> Vec<f64> {
+    pub(crate) fn values(&self, site: &IntegrationPoint) -> Vec<f64> {
         let mut values = site.sample.values.clone();
         // A mode of zero mean leaves the momentum to the nodes.
         let peak = if self.formulation.technique == Technique::Enhanced {
@@ -87,7 +87,7 @@ impl Geometry<'_> {
     }
 
     /// The functions by which a force on the volume loads the element. Any left out are zero.
-    pub(crate) fn load_values(&self, site: &Site) -> Vec<f64> {
+    pub(crate) fn load_values(&self, site: &IntegrationPoint) -> Vec<f64> {
         match self.formulation.technique {
             Technique::Enhanced => self.values(site),
             _ => site.sample.values.clone(),
@@ -95,7 +95,7 @@ impl Geometry<'_> {
     }
 
     /// The gradients of all functions at the first site, then at the second, and so on.
-    pub(super) fn gradients(&self, sites: &[Site]) -> Vec<Vector3<f64>> {
+    pub(super) fn gradients(&self, sites: &[IntegrationPoint]) -> Vec<Vector3<f64>> {
         let shape = self.cell.shape;
         let modes = self.formulation.modes(shape);
         let centre = self
@@ -176,7 +176,7 @@ impl Geometry<'_> {
     }
 }
 
-fn nodal_gradients(site: &Site) -> Vec<Vector3<f64>> {
+fn nodal_gradients(site: &IntegrationPoint) -> Vec<Vector3<f64>> {
     let to_space = inverse(&site.jacobian).transpose();
     site.sample
         .derivatives

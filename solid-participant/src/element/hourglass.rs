@@ -40,7 +40,7 @@ pub(super) fn vectors(geometry: &Geometry, modulus: f64) -> Vec<f64> {
 
     let mut vectors = Vec::new();
     for axes in [&[1, 2][..], &[0, 2], &[0, 1], &[0, 1, 2]] {
-        let base: Vec<f64> = (Shape::Hex8
+        let base: Vec<f64> = (Shape::HEX8
             .nodes()
             .iter()
             .map(|xi| axes.iter().map(|&i| xi[i]).product()))

@@ -38,7 +38,7 @@ pub(crate) struct Element<const D: usize> {
 pub(crate) struct Motion<'a, const D: usize> {
     pub displacement: &'a [Vector<D>],
     /// The velocity times Rayleigh's stiffness coefficient, where there is such damping.
-    pub lag: Option<&'a [Vector<D>]>,
+    pub rayleigh: Option<&'a [Vector<D>]>,
     /// Without this, every material is taken as linear.
     pub nonlinear: bool,
 }
@@ -163,12 +163,12 @@ impl<const D: usize> Element<D> {
     /// the element inside out.
     pub(crate) fn forces(&self, motion: &Motion<D>, forces: &mut [Vector<D>]) -> bool {
         let material = self.material(motion);
-        let smoothed_lag = motion.lag.and_then(|lag| {
+        let smoothed_rate = motion.rayleigh.and_then(|rayleigh| {
             self.smoothed(|point| {
                 let h = self.gradient_of(motion.displacement, point);
                 material
                     .dilatation_gradient(&h)
-                    .dot(&self.gradient_of(lag, point))
+                    .dot(&self.gradient_of(rayleigh, point))
             })
         });
         let mut upright = true;
@@ -179,9 +179,12 @@ impl<const D: usize> Element<D> {
             |point, h, theta| {
                 upright &= determinant(&(Matrix::identity() + h)) > 0.0;
                 let mut stress = material.stress(h, theta);
-                if let Some(lag) = motion.lag {
-                    let (tangent, dh) = (material.tangent(h, theta), self.gradient_of(lag, point));
-                    let dtheta = smoothed_lag.map_or_else(|| tangent.t.dot(&dh), |s| s[point]);
+                if let Some(rayleigh) = motion.rayleigh {
+                    let (tangent, dh) = (
+                        material.tangent(h, theta),
+                        self.gradient_of(rayleigh, point),
+                    );
+                    let dtheta = smoothed_rate.map_or_else(|| tangent.t.dot(&dh), |s| s[point]);
                     stress += tangent.apply(&dh, dtheta);
                 }
                 stress *= self.volumes[point];
@@ -191,7 +194,7 @@ impl<const D: usize> Element<D> {
             },
         );
         if !self.hourglass.is_empty() {
-            for field in [Some(motion.displacement), motion.lag]
+            for field in [Some(motion.displacement), motion.rayleigh]
                 .into_iter()
                 .flatten()
             {

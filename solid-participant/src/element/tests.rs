@@ -6,7 +6,7 @@ use nalgebra::{Matrix3, Rotation3, Vector3};
 
 use super::{Element, Formulation, Motion, Technique, pair};
 use crate::body::Body;
-use crate::input::SHAPES;
+
 use crate::input::elements::{ElementType, NAMES};
 use crate::material::{Law, Material};
 use crate::math::{Matrix, Point, Vector, distance, narrow, norm, widen, zeros};
@@ -25,12 +25,13 @@ struct Kind {
 }
 
 fn kinds() -> Vec<Kind> {
-    let mut own: Vec<_> = SHAPES
-        .iter()
-        .map(|&(shape, _)| (shape, Formulation::full(shape)))
+    let mut own: Vec<_> = Shape::ALL
+        .into_iter()
+        .filter(|shape| shape.dimension() > 1)
+        .map(|shape| (shape, Formulation::full(shape)))
         .collect();
-    own.extend([Shape::Quad4, Shape::Hex8].map(|shape| (shape, Formulation::enhanced(shape))));
-    own.extend([Shape::Quad8, Shape::Hex20].map(|shape| (shape, Formulation::reduced(shape))));
+    own.extend([Shape::QUAD4, Shape::HEX8].map(|shape| (shape, Formulation::enhanced(shape))));
+    own.extend([Shape::QUAD8, Shape::HEX20].map(|shape| (shape, Formulation::reduced(shape))));
     let mut all: Vec<Kind> = own
         .into_iter()
         .map(|(shape, formulation)| Kind {
@@ -108,7 +109,7 @@ macro_rules! with_components {
 fn motion<const D: usize>(displacement: &[Vector<D>]) -> Motion<'_, D> {
     Motion {
         displacement,
-        lag: None,
+        rayleigh: None,
         nonlinear: true,
     }
 }
@@ -185,7 +186,7 @@ fn forces_tangent_and_damping_match_finite_differences() {
         let damped = forces(
             element,
             &Motion {
-                lag: Some(&direction),
+                rayleigh: Some(&direction),
                 ..motion(&u)
             },
         );

@@ -4,7 +4,8 @@ use glissade_coupling::Adapter;
 use glissade_formats::InputError;
 
 use super::find_group;
-use crate::adapter::{Coupled, Interface, Unsuitable};
+use crate::case::Coupled;
+use crate::interface::{Interface, Unsuitable};
 use crate::mesh::Group;
 use crate::model::{Increments, Model};
 

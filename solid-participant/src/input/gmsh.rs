@@ -5,9 +5,8 @@ use std::path::Path;
 
 use glissade_formats::{InputError, mesh::gmsh};
 
-use super::SHAPES;
 use crate::math::bounds;
-use crate::mesh::{Cell, Face, Group, Mesh, Rule};
+use crate::mesh::{Cell, Face, Group, Mesh, Rule, Shape};
 
 /// The elements of the highest dimension are the cells. Those of the others only carry names.
 pub(super) fn read(path: &Path) -> Result<Mesh, InputError> {
@@ -39,7 +38,7 @@ pub(super) fn read(path: &Path) -> Result<Mesh, InputError> {
         .enumerate()
         .filter(|(_, e)| e.kind.dimension() == dimension)
     {
-        let Some(&(shape, _)) = SHAPES.iter().find(|(_, kind)| *kind == element.kind) else {
+        let Some(shape) = Shape::of(element.kind, element.nodes.len()) else {
             return Err(error(format!(
                 "element {} is a {:?}, which the solid does not have",
                 element.number, element.kind
@@ -84,10 +83,8 @@ pub(super) fn read(path: &Path) -> Result<Mesh, InputError> {
             group.nodes.extend(nodes.clone());
             group.cells.extend(cell_of.get(&index));
             if element.kind.dimension() + 1 == dimension {
-                let shape = SHAPES
-                    .iter()
-                    .find(|(_, kind)| *kind == element.kind)
-                    .map_or(side.side_shape(), |s| s.0);
+                let shape =
+                    Shape::of(element.kind, element.nodes.len()).unwrap_or(side.side_shape());
                 let Some(&face) = faces.get(&Mesh::face_key(shape, nodes)) else {
                     return Err(error(format!("element {} of `{}` is no side of the body", element.number, physical.name))
                         .remedy("put all of the body into a physical group, and mesh it together with its boundary"));

@@ -7,70 +7,20 @@ mod gmsh;
 mod names;
 mod toml;
 
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
 use glissade_coupling::{Adapter, Role, Settings};
-use glissade_formats::{CellKind, InputError, MESH_LIMIT, Source};
+use glissade_formats::{InputError, MESH_LIMIT, Source};
 
 pub use self::adapter_yaml::check_adapter_config;
 #[cfg(test)]
 pub(crate) use self::deck::elements;
-use crate::adapter::Coupled;
-use crate::mesh::{Group, Mesh, Shape};
+use crate::case::Case;
+use crate::mesh::{Group, Mesh};
 use crate::model::{Flaw, Model};
-
-/// The shapes of cells, as the file formats name them.
-pub(crate) const SHAPES: [(Shape, CellKind); 10] = [
-    (Shape::Tri3, CellKind::Tri3),
-    (Shape::Tri6, CellKind::Tri6),
-    (Shape::Quad4, CellKind::Quad4),
-    (Shape::Quad8, CellKind::Quad8),
-    (Shape::Quad9, CellKind::Quad9),
-    (Shape::Tet4, CellKind::Tet4),
-    (Shape::Tet10, CellKind::Tet10),
-    (Shape::Hex8, CellKind::Hex8),
-    (Shape::Hex20, CellKind::Hex20),
-    (Shape::Hex27, CellKind::Hex27),
-];
 
 /// Steps beyond which a run would not end in any useful time.
 const MAX_STEPS: f64 = 1e10;
-
-pub(crate) struct Probe {
-    pub name: String,
-    pub weights: Vec<(usize, f64)>,
-}
-
-pub(crate) struct Case {
-    pub model: Model,
-    /// Where the input lies.
-    pub folder: PathBuf,
-    pub coupled: Option<Coupled>,
-    pub probes: Vec<Probe>,
-    /// The simulated time between frames.
-    pub interval: f64,
-    pub warnings: Vec<String>,
-}
-
-impl Case {
-    fn new(model: Model, input: &Source, coupled: Option<Coupled>, warnings: Vec<String>) -> Self {
-        let end_time = match &coupled {
-            Some(coupled) => coupled
-                .adapter
-                .end_time()
-                .unwrap_or(1e4 * model.stages[0].increments.initial),
-            None => model.end_time(),
-        };
-        Self {
-            model,
-            folder: input.resolve("."),
-            coupled,
-            probes: Vec::new(),
-            interval: end_time / 100.0,
-            warnings,
-        }
-    }
-}
 
 /// The JSON Schema of `solid.toml`.
 pub(crate) fn schema() -> String {

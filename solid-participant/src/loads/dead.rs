@@ -5,6 +5,15 @@ use std::collections::BTreeMap;
 use crate::math::{Point, Vector};
 use crate::model::Field;
 
+/// An integration point of a load.
+pub(super) struct LoadPoint {
+    pub position: Point,
+    /// The area or the mass that it stands for.
+    pub weight: f64,
+    /// The nodes that interpolate its motion, with their shape functions.
+    pub shares: Vec<(usize, f64)>,
+}
+
 /// A vector field, and the share of it at each of some points that each node takes.
 pub(super) struct DeadLoad {
     value: [Field; 3],
@@ -12,10 +21,14 @@ pub(super) struct DeadLoad {
 }
 
 impl DeadLoad {
-    pub(super) fn new(
-        value: &[Field; 3],
-        points: impl Iterator<Item = (Point, Vec<(usize, f64)>)>,
-    ) -> Self {
+    pub(super) fn new(value: &[Field; 3], points: impl Iterator<Item = LoadPoint>) -> Self {
+        let points = points.map(|point| {
+            let weighted = |&(node, share): &(usize, f64)| (node, share * point.weight);
+            (
+                point.position,
+                point.shares.iter().map(weighted).collect::<Vec<_>>(),
+            )
+        });
         let points = if value.iter().all(Field::is_uniform) {
             let mut totals = BTreeMap::new();
             for (node, share) in points.flat_map(|(_, shares)| shares) {

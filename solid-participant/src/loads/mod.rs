@@ -5,19 +5,16 @@ mod patch;
 
 use nalgebra::Vector3;
 
-use self::dead::DeadLoad;
+use self::dead::{DeadLoad, LoadPoint};
 pub(crate) use self::patch::Patch;
 use crate::body::Body;
 use crate::linear::SparseMatrix;
-use crate::math::{Point, Vector, narrow, widen};
+use crate::math::{Vector, narrow, widen};
 use crate::mesh::Face;
 use crate::model::{Field, Load, Model, Stage};
 
-/// A piece of mass: its position, its mass, and the nodes that interpolate its motion.
-type Particle = (Point, f64, Vec<(usize, f64)>);
-
 struct Spin {
-    particles: Vec<Particle>,
+    masses: Vec<LoadPoint>,
     origin: Vector3<f64>,
     axis: Vector3<f64>,
     rate_squared: Field,
@@ -40,44 +37,37 @@ impl Loads {
                 model.sections[face.cell].formulation.load,
             )
         };
-        let particles = |&cell: &usize| -> Vec<Particle> {
+        let masses = |&cell: &usize| -> Vec<LoadPoint> {
             let (geometry, element) = (model.geometry(cell), &body.elements[cell]);
-            let particle = |site| {
+            let mass_point = |site| {
                 let shares = element
                     .nodes
                     .iter()
                     .copied()
                     .zip(geometry.load_values(&site))
                     .collect();
-                (
-                    geometry.position(&site),
-                    element.material.density * site.volume,
+                LoadPoint {
+                    position: geometry.position(&site),
+                    weight: element.material.density * site.volume,
                     shares,
-                )
+                }
             };
             geometry
                 .sites(geometry.formulation.load)
                 .into_iter()
-                .map(particle)
+                .map(mass_point)
                 .collect()
-        };
-        let scaled = |(position, amount, shares): Particle| {
-            (
-                position,
-                shares
-                    .into_iter()
-                    .map(|(node, share)| (node, share * amount))
-                    .collect(),
-            )
         };
 
         let (mut dead, mut pressures, mut spins) = (Vec::new(), Vec::new(), Vec::new());
         for load in &stage.loads {
             match load {
                 Load::Force { nodes, value } => {
-                    let points = nodes
-                        .iter()
-                        .map(|&node| (model.mesh.positions[node], vec![(node, 1.0)]));
+                    let points = nodes.iter().map(|&node| LoadPoint {
+                        position: model.mesh.positions[node],
+                        weight: 1.0,
+                        shares: vec![(node, 1.0)],
+                    });
                     dead.push(DeadLoad::new(value, points));
                 }
                 Load::Traction { faces, value } => {
@@ -89,20 +79,17 @@ impl Loads {
                                 .copied()
                                 .zip(sample.values.clone())
                                 .collect();
-                            (
-                                patch.position(sample),
-                                patch.area::<D>(sample, &[]).norm(),
+                            LoadPoint {
+                                position: patch.position(sample),
+                                weight: patch.area::<D>(sample, &[]).norm(),
                                 shares,
-                            )
+                            }
                         })
                     });
-                    dead.push(DeadLoad::new(value, points.map(scaled)));
+                    dead.push(DeadLoad::new(value, points));
                 }
                 Load::Gravity { cells, value } => {
-                    dead.push(DeadLoad::new(
-                        value,
-                        cells.iter().flat_map(particles).map(scaled),
-                    ));
+                    dead.push(DeadLoad::new(value, cells.iter().flat_map(masses)));
                 }
                 Load::Pressure { faces, value } => {
                     pressures.push((faces.iter().map(patch).collect(), value.clone()));
@@ -113,7 +100,7 @@ impl Loads {
                     axis,
                     rate_squared,
                 } => spins.push(Spin {
-                    particles: cells.iter().flat_map(particles).collect(),
+                    masses: cells.iter().flat_map(masses).collect(),
                     origin: (*origin).into(),
                     axis: (*axis).into(),
                     rate_squared: rate_squared.clone(),
@@ -151,13 +138,18 @@ impl Loads {
             }
         }
         for Spin {
-            particles,
+            masses,
             origin,
             axis,
             rate_squared,
         } in &self.spins
         {
-            for (position, mass, shares) in particles {
+            for LoadPoint {
+                position,
+                weight: mass,
+                shares,
+            } in masses
+            {
                 let moved: Vector<D> = shares
                     .iter()
                     .filter_map(|&(node, share)| Some(displacement.get(node)? * share))
@@ -183,7 +175,7 @@ impl Loads {
             for patch in patches {
                 for sample in patch.samples {
                     let pressure = field.at(&patch.position(sample), time);
-                    patch.add_pressure_stiffness((sample, pressure), displacement, body, matrix);
+                    patch.add_pressure_stiffness(sample, pressure, displacement, body, matrix);
                 }
             }
         }

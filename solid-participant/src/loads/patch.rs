@@ -112,7 +112,8 @@ impl Patch {
     /// closed surface, or one with fixed edges, that is all of it.
     pub(crate) fn add_pressure_stiffness<const D: usize>(
         &self,
-        (sample, pressure): (&Sample, f64),
+        sample: &Sample,
+        pressure: f64,
         displacement: &[Vector<D>],
         body: &Body<D>,
         matrix: &mut SparseMatrix<D>,

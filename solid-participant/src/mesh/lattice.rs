@@ -35,13 +35,13 @@ impl Lattice {
         let d = shape.dimension();
         let offset = |xi: &Point| std::array::from_fn(|i| if i < d { xi[i] as i64 + 1 } else { 0 });
         let simplex = |corners: &&[usize]| {
-            let corners = || corners.iter().map(|&c| Shape::Hex8.nodes()[c]);
+            let corners = || corners.iter().map(|&c| Shape::HEX8.nodes()[c]);
             let node = |xi| offset(&interpolate(&shape.linear().values(xi), corners()));
             shape.nodes().iter().map(node).collect()
         };
         let pattern = match shape.linear() {
-            Shape::Tri3 => TRIANGLES.iter().map(simplex).collect(),
-            Shape::Tet4 => TETRAHEDRA.iter().map(simplex).collect(),
+            Shape::TRI3 => TRIANGLES.iter().map(simplex).collect(),
+            Shape::TET4 => TETRAHEDRA.iter().map(simplex).collect(),
             _ => vec![shape.nodes().iter().map(offset).collect()],
         };
         let (mesh, indices, known) = Default::default();

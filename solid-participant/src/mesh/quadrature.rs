@@ -43,7 +43,7 @@ impl Rule {
     pub(crate) fn on(self, shape: Shape) -> &'static [Sample] {
         static ALL: [[OnceLock<Vec<Sample>>; 4]; SHAPE_COUNT] =
             [const { [const { OnceLock::new() }; 4] }; SHAPE_COUNT];
-        ALL[shape as usize][self as usize].get_or_init(|| {
+        ALL[shape.index()][self as usize].get_or_init(|| {
             let d = shape.dimension();
             let points = if shape.is_simplex() {
                 self.simplex(shape)

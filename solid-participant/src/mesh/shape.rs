@@ -6,27 +6,19 @@
 
 use std::sync::OnceLock;
 
+use glissade_formats::CellKind;
 use nalgebra::{DMatrix, DVector};
 
 use crate::math::Point;
 
+/// A kind of cell with its number of nodes.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub(crate) enum Shape {
-    Line2,
-    Line3,
-    Tri3,
-    Tri6,
-    Quad4,
-    Quad8,
-    Quad9,
-    Tet4,
-    Tet10,
-    Hex8,
-    Hex20,
-    Hex27,
+pub(crate) struct Shape {
+    pub kind: CellKind,
+    count: usize,
 }
 
-pub(super) const SHAPE_COUNT: usize = Shape::Hex27 as usize + 1;
+pub(super) const SHAPE_COUNT: usize = Shape::ALL.len();
 
 #[rustfmt::skip]
 const LINE: [Point; 3] = [[-1., 0., 0.], [1., 0., 0.], [0., 0., 0.]];
@@ -65,45 +57,74 @@ struct Derived {
 }
 
 impl Shape {
+    pub(crate) const LINE2: Self = Self::plain(CellKind::Line2);
+    pub(crate) const LINE3: Self = Self::plain(CellKind::Line3);
+    pub(crate) const TRI3: Self = Self::plain(CellKind::Tri3);
+    pub(crate) const TRI6: Self = Self::plain(CellKind::Tri6);
+    pub(crate) const QUAD4: Self = Self::plain(CellKind::Quad4);
+    pub(crate) const QUAD8: Self = Self::plain(CellKind::Quad8);
+    pub(crate) const QUAD9: Self = Self::plain(CellKind::Quad9);
+    pub(crate) const TET4: Self = Self::plain(CellKind::Tet4);
+    pub(crate) const TET10: Self = Self::plain(CellKind::Tet10);
+    pub(crate) const HEX8: Self = Self::plain(CellKind::Hex8);
+    pub(crate) const HEX20: Self = Self::plain(CellKind::Hex20);
+    pub(crate) const HEX27: Self = Self::plain(CellKind::Hex27);
+
+    pub(crate) const ALL: [Self; 12] = [
+        Self::LINE2,
+        Self::LINE3,
+        Self::TRI3,
+        Self::TRI6,
+        Self::QUAD4,
+        Self::QUAD8,
+        Self::QUAD9,
+        Self::TET4,
+        Self::TET10,
+        Self::HEX8,
+        Self::HEX20,
+        Self::HEX27,
+    ];
+
+    const fn plain(kind: CellKind) -> Self {
+        Self {
+            kind,
+            count: kind.nodes(),
+        }
+    }
+
+    /// The shape of a cell in a mesh file, if the solid has it.
+    pub(crate) fn of(kind: CellKind, count: usize) -> Option<Self> {
+        Some(Self { kind, count }).filter(|shape| Self::ALL.contains(shape))
+    }
+
+    /// Its place in [`Self::ALL`].
+    pub(super) fn index(self) -> usize {
+        Self::ALL.iter().take_while(|&&other| other != self).count()
+    }
+
     /// The reference coordinates of the nodes, corners first.
     pub(crate) fn nodes(self) -> &'static [Point] {
-        match self {
-            Self::Line2 => &LINE[..2],
-            Self::Line3 => &LINE,
-            Self::Tri3 => &TRIANGLE[..3],
-            Self::Tri6 => &TRIANGLE,
-            Self::Quad4 => &QUADRILATERAL[..4],
-            Self::Quad8 => &QUADRILATERAL[..8],
-            Self::Quad9 => &QUADRILATERAL,
-            Self::Tet4 => &TETRAHEDRON[..4],
-            Self::Tet10 => &TETRAHEDRON,
-            Self::Hex8 => &HEXAHEDRON[..8],
-            Self::Hex20 => &HEXAHEDRON[..20],
-            Self::Hex27 => &HEXAHEDRON,
-        }
+        let all: &[Point] = match self.linear() {
+            Self::LINE2 => &LINE,
+            Self::TRI3 => &TRIANGLE,
+            Self::QUAD4 => &QUADRILATERAL,
+            Self::TET4 => &TETRAHEDRON,
+            _ => &HEXAHEDRON,
+        };
+        &all[..self.count]
     }
 
     /// The shape made of the corners alone.
     pub(crate) fn linear(self) -> Self {
-        match self {
-            Self::Line2 | Self::Line3 => Self::Line2,
-            Self::Tri3 | Self::Tri6 => Self::Tri3,
-            Self::Quad4 | Self::Quad8 | Self::Quad9 => Self::Quad4,
-            Self::Tet4 | Self::Tet10 => Self::Tet4,
-            Self::Hex8 | Self::Hex20 | Self::Hex27 => Self::Hex8,
-        }
+        Self::plain(self.kind.linear())
     }
 
     pub(crate) fn dimension(self) -> usize {
-        match self.linear() {
-            Self::Line2 => 1,
-            Self::Tri3 | Self::Quad4 => 2,
-            _ => 3,
-        }
+        self.kind.dimension()
     }
 
     pub(crate) fn is_simplex(self) -> bool {
-        matches!(self.linear(), Self::Tri3 | Self::Tet4)
+        matches!(self.linear(), Self::TRI3 | Self::TET4)
     }
 
     pub(crate) fn degree(self) -> usize {
@@ -134,13 +155,13 @@ impl Shape {
     /// The shape of the sides of a plane or solid cell.
     pub(crate) fn side_shape(self) -> Self {
         match self {
-            Self::Line2 | Self::Tri3 | Self::Quad4 => Self::Line2,
-            Self::Line3 | Self::Tri6 | Self::Quad8 | Self::Quad9 => Self::Line3,
-            Self::Tet4 => Self::Tri3,
-            Self::Tet10 => Self::Tri6,
-            Self::Hex8 => Self::Quad4,
-            Self::Hex20 => Self::Quad8,
-            Self::Hex27 => Self::Quad9,
+            Self::LINE2 | Self::TRI3 | Self::QUAD4 => Self::LINE2,
+            Self::LINE3 | Self::TRI6 | Self::QUAD8 | Self::QUAD9 => Self::LINE3,
+            Self::TET4 => Self::TRI3,
+            Self::TET10 => Self::TRI6,
+            Self::HEX8 => Self::QUAD4,
+            Self::HEX20 => Self::QUAD8,
+            _ => Self::QUAD9,
         }
     }
 
@@ -181,10 +202,10 @@ impl Shape {
 
     fn side_corners(self) -> &'static [&'static [usize]] {
         match self.linear() {
-            Self::Tri3 => &[&[0, 1], &[1, 2], &[2, 0]],
-            Self::Quad4 => &[&[0, 1], &[1, 2], &[2, 3], &[3, 0]],
-            Self::Tet4 => &[&[0, 2, 1], &[0, 1, 3], &[1, 2, 3], &[2, 0, 3]],
-            Self::Hex8 => &[
+            Self::TRI3 => &[&[0, 1], &[1, 2], &[2, 0]],
+            Self::QUAD4 => &[&[0, 1], &[1, 2], &[2, 3], &[3, 0]],
+            Self::TET4 => &[&[0, 2, 1], &[0, 1, 3], &[1, 2, 3], &[2, 0, 3]],
+            Self::HEX8 => &[
                 &[0, 3, 2, 1],
                 &[4, 5, 6, 7],
                 &[0, 1, 5, 4],
@@ -199,7 +220,7 @@ impl Shape {
     fn exponents(self) -> Vec<[i32; 3]> {
         let degree = self.degree() as i32;
         let upto = |axis| if axis < self.dimension() { degree } else { 0 };
-        let serendipity = matches!(self, Self::Quad8 | Self::Hex20);
+        let serendipity = matches!(self, Self::QUAD8 | Self::HEX20);
         (0..=upto(0))
             .flat_map(|i| (0..=upto(1)).map(move |j| (i, j)))
             .flat_map(|(i, j)| (0..=upto(2)).map(move |k| [i, j, k]))
@@ -210,7 +231,7 @@ impl Shape {
 
     fn derived(self) -> &'static Derived {
         static ALL: [OnceLock<Derived>; SHAPE_COUNT] = [const { OnceLock::new() }; SHAPE_COUNT];
-        ALL[self as usize].get_or_init(|| {
+        ALL[self.index()].get_or_init(|| {
             let (nodes, exponents) = (self.nodes(), self.exponents());
             let n = nodes.len();
             let inverse = DMatrix::from_fn(n, n, |m, a| monomial(&exponents[m], &nodes[a]))

@@ -1,13 +1,13 @@
 //! What is to be solved, as the readers of settings and decks hand it over.
 
 mod checks;
-mod field;
+
 mod stage;
 
 pub(crate) use self::checks::Flaw;
-pub(crate) use self::field::Field;
 pub(crate) use self::stage::{Dynamics, Increments, Load, Movement, Scheme, Stage, Support};
 use crate::element::{Formulation, Geometry};
+pub(crate) use crate::field::Field;
 use crate::material::Material;
 use crate::mesh::Mesh;
 

@@ -1,10 +1,9 @@
 //! The body as a VTK grid.
 
-use glissade_formats::CellKind;
 use glissade_formats::output::vtk::Grid;
 
 use crate::body::von_mises;
-use crate::input::SHAPES;
+
 use crate::math::{Vector, widen};
 use crate::solver::Solver;
 
@@ -13,10 +12,7 @@ pub(super) fn grid<const D: usize>(solver: &Solver<D>, reactions: &[Vector<D>]) 
     let mesh = &solver.model().mesh;
     let mut grid = Grid::new(mesh.positions.iter().copied());
     for cells in mesh.cells.chunk_by(|a, b| a.shape == b.shape) {
-        let kind = SHAPES
-            .iter()
-            .find(|(shape, _)| *shape == cells[0].shape)
-            .map_or(CellKind::Vertex, |pair| pair.1);
+        let kind = cells[0].shape.kind;
         let nodes = cells.iter().map(|cell| {
             cell.nodes
                 .iter()

@@ -9,7 +9,7 @@ use glissade_formats::output::vtk::Series;
 use glissade_formats::output::{CsvWriter, write_json};
 use serde::Serialize;
 
-use crate::input::Case;
+use crate::case::Case;
 use crate::math::{Point, Vector, widen};
 use crate::solver::{Energies, Solver};
 

@@ -1,9 +1,9 @@
 //! Steps a model through its stages.
 
-mod balance;
+mod controller;
 mod failure;
 mod newton;
-mod pace;
+mod residual;
 mod saved;
 mod start;
 mod state;
@@ -12,10 +12,10 @@ mod tests;
 
 use serde::{Deserialize, Serialize};
 
-use self::balance::Balance;
+use self::controller::StepController;
 pub(crate) use self::failure::Failure;
 use self::newton::{Linearisation, Newton};
-use self::pace::Pace;
+use self::residual::Residual;
 pub(crate) use self::saved::Saved;
 pub(crate) use self::state::State;
 use crate::body::Body;
@@ -25,6 +25,11 @@ use crate::model::{Model, Stage};
 
 /// How often a step that fails may be halved.
 const MAX_HALVINGS: u32 = 10;
+/// A step with no more factorisations than this is easy. CalculiX's limit is four iterations.
+const EASY_FACTORISATIONS: u64 = 4;
+/// A change in the supports' motion is spread over the body above this share of the step's
+/// displacement. Below, it costs Newton's method less than the spreading does.
+const WORTH_SPREADING: f64 = 1e-3;
 
 #[derive(Clone, Copy, Debug, Default, Serialize, Deserialize)]
 pub(crate) struct Energies {
@@ -42,7 +47,7 @@ pub(crate) struct Estimate {
 
 impl Estimate {
     pub(crate) fn new<const D: usize>(model: &Model, body: &Body<D>) -> Result<Self, Failure> {
-        let system = Newton::new(&Balance::new(
+        let system = Newton::new(&Residual::new(
             model,
             body,
             &model.stages[0],
@@ -69,10 +74,10 @@ impl Estimate {
 pub(crate) struct Solver<'a, const D: usize> {
     pub state: State<D>,
     stage: usize,
-    pace: Pace,
-    balance: Balance<'a, D>,
+    controller: StepController,
+    residual: Residual<'a, D>,
     newton: Newton<D>,
-    /// The state and the step size that `balance` holds a solution for.
+    /// The state and the step size that `residual` holds a solution for.
     solved: Option<(u64, f64)>,
     serials: u64,
     spare: [Vec<Vector<D>>; 2],
@@ -93,12 +98,12 @@ impl<'a, const D: usize> Solver<'a, D> {
         stage: usize,
         state: State<D>,
     ) -> Result<Self, Failure> {
-        let balance = Balance::new(model, body, &model.stages[stage], &state.displacement);
+        let residual = Residual::new(model, body, &model.stages[stage], &state.displacement);
         Ok(Self {
             stage,
-            pace: Pace::new(balance.stage, Energies::default()),
-            newton: Newton::new(&balance)?,
-            balance,
+            controller: StepController::new(residual.stage, Energies::default()),
+            newton: Newton::new(&residual)?,
+            residual,
             solved: None,
             serials: state.serial,
             state,
@@ -107,15 +112,15 @@ impl<'a, const D: usize> Solver<'a, D> {
     }
 
     pub(crate) fn model(&self) -> &'a Model {
-        self.balance.model
+        self.residual.model
     }
 
     pub(crate) fn body(&self) -> &'a Body<D> {
-        self.balance.body
+        self.residual.body
     }
 
     pub(crate) fn stage(&self) -> &'a Stage {
-        self.balance.stage
+        self.residual.stage
     }
 
     pub(crate) fn unknowns(&self) -> usize {
@@ -133,16 +138,17 @@ impl<'a, const D: usize> Solver<'a, D> {
             self.next_stage()?;
         }
         let (stage, start, before) = (self.stage(), self.state.time, self.newton.factorisations);
-        let (time, dt) = self.pace.next(stage, start);
+        let (time, dt) = self.controller.next(stage, start);
         let cuts = self.state.cuts;
         self.step(time, dt, &zeros(self.body().nodes()))?;
         if stage.increments.largest > stage.increments.initial {
-            let was_easy = self.state.cuts == cuts && self.newton.factorisations - before <= 4;
-            self.pace.adapt(
+            let was_easy = self.state.cuts == cuts
+                && self.newton.factorisations - before <= EASY_FACTORISATIONS;
+            self.controller.adapt(
                 stage,
                 start,
                 was_easy,
-                stage.dynamics.map(|_| self.pacing_energies()),
+                stage.dynamics.map(|_| self.controller_energies()),
             );
         }
         Ok(())
@@ -151,17 +157,17 @@ impl<'a, const D: usize> Solver<'a, D> {
     fn next_stage(&mut self) -> Result<(), Failure> {
         self.stage += 1;
         let (model, body) = (self.model(), self.body());
-        let next = Balance::new(
+        let next = Residual::new(
             model,
             body,
             &model.stages[self.stage],
             &self.state.displacement,
         );
-        let previous = std::mem::replace(&mut self.balance, next);
-        if previous.held != self.balance.held {
+        let previous = std::mem::replace(&mut self.residual, next);
+        if previous.held != self.residual.held {
             let effort = self.effort();
             self.newton.system.release();
-            self.newton = Newton::new(&self.balance)?;
+            self.newton = Newton::new(&self.residual)?;
             (self.newton.iterations, self.newton.factorisations) = effort;
         }
         // A linear stage can go on with the factor of another.
@@ -210,16 +216,16 @@ impl<'a, const D: usize> Solver<'a, D> {
 
     fn attempt(&mut self, time: f64, dt: f64, interface: &[Vector<D>]) -> Result<(), Failure> {
         let step = Some((self.state.serial, dt));
-        self.balance.set_interface(&self.state, interface);
+        self.residual.set_interface(&self.state, interface);
         if self.solved.take() == step {
-            self.balance.sum();
+            self.residual.sum();
         } else {
-            self.balance.pose(&self.state, time, dt);
+            self.residual.pose(&self.state, time, dt);
             self.predict()?;
         }
-        self.newton.solve(&mut self.balance)?;
+        self.newton.solve(&mut self.residual)?;
         self.solved = step;
-        self.balance
+        self.residual
             .conclude(&self.newton.correction, interface, &mut self.state);
         self.serials += 1;
         self.state.serial = self.serials;
@@ -231,44 +237,44 @@ impl<'a, const D: usize> Solver<'a, D> {
     fn predict(&mut self) -> Result<(), Failure> {
         let Self {
             state,
-            balance,
+            residual,
             newton,
             spare: [target, slope],
             ..
         } = self;
-        let dt = balance.time - state.time;
-        state.predict(dt, balance.stage.dynamics.is_some(), &mut balance.guess);
-        target.copy_from_slice(&balance.guess);
-        balance.prescribe(balance.time, target)?;
-        let spreads =
-            balance.stage.nonlinear && distance(target, &balance.guess) > 1e-3 * balance.travel();
+        let dt = residual.time - state.time;
+        state.predict(dt, residual.stage.dynamics.is_some(), &mut residual.guess);
+        target.copy_from_slice(&residual.guess);
+        residual.prescribe(residual.time, target)?;
+        let spreads = residual.stage.nonlinear
+            && distance(target, &residual.guess) > WORTH_SPREADING * residual.travel();
         if !spreads {
-            balance.guess.copy_from_slice(target);
+            residual.guess.copy_from_slice(target);
         }
-        balance.evaluate();
-        if let Some(node) = balance.undefined_load() {
+        residual.evaluate();
+        if let Some(node) = residual.undefined_load() {
             return Err(Failure::Undefined { node });
-        } else if let Some(cell) = balance
+        } else if let Some(cell) = residual
             .inverted
-            .filter(|_| !dot(&balance.residual, &balance.residual).is_finite())
+            .filter(|_| !dot(&residual.values, &residual.values).is_finite())
         {
             return Err(Failure::Inverted { cell });
         }
-        newton.prepare(balance)?;
+        newton.prepare(residual)?;
         if spreads {
             const SMALL: f64 = 1e-6;
             slope.fill(Vector::zeros());
-            add_scaled(slope, -1.0 / SMALL, &balance.residual);
-            balance
+            add_scaled(slope, -1.0 / SMALL, &residual.values);
+            residual
                 .guess
                 .iter_mut()
                 .zip(&*target)
                 .for_each(|(u, target)| *u += (target - *u) * SMALL);
-            balance.evaluate();
-            add_scaled(slope, 1.0 / SMALL, &balance.residual);
-            newton.system.solve(slope, &mut balance.guess);
-            add_scaled(&mut balance.guess, 1.0, target);
-            balance.evaluate();
+            residual.evaluate();
+            add_scaled(slope, 1.0 / SMALL, &residual.values);
+            newton.system.solve(slope, &mut residual.guess);
+            add_scaled(&mut residual.guess, 1.0, target);
+            residual.evaluate();
         }
         Ok(())
     }
@@ -276,7 +282,7 @@ impl<'a, const D: usize> Solver<'a, D> {
     pub(crate) fn motion(&self) -> Motion<'_, D> {
         Motion {
             displacement: &self.state.displacement,
-            lag: None,
+            rayleigh: None,
             nonlinear: self.stage().nonlinear,
         }
     }
@@ -292,7 +298,7 @@ impl<'a, const D: usize> Solver<'a, D> {
     }
 
     /// With the kinetic energy as CalculiX sums it: of the nodes alone, at the stiffness's points.
-    fn pacing_energies(&self) -> Energies {
+    fn controller_energies(&self) -> Energies {
         let (model, mut kinetic) = (self.model(), 0.0);
         for (index, section) in model.sections.iter().enumerate() {
             let geometry = model.geometry(index);
@@ -311,10 +317,10 @@ impl<'a, const D: usize> Solver<'a, D> {
 
     /// The force of the supports on each node, and its sum under each of the stage's names.
     pub(crate) fn reactions(&self, interface: &[Vector<D>]) -> (Vec<Vector<D>>, Vec<Vector<D>>) {
-        let [_, net] = self.balance.forces_in(&self.state);
+        let [_, net] = self.residual.forces_in(&self.state);
         let mut nodal = zeros(self.model().mesh.positions.len());
         let mut sums = zeros(self.stage().support_names.len());
-        for &(support, _) in &self.balance.supports {
+        for &(support, _) in &self.residual.supports {
             let (node, axis) = (support.node, support.axis);
             let inertia: f64 = self
                 .body()

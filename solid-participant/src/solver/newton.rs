@@ -6,12 +6,30 @@
 //! of operations and never on a clock, so a run repeats bit for bit.
 
 use super::Failure;
-use super::balance::{Balance, Weights};
+use super::residual::{Residual, Weights};
 use crate::linear::{LinearSystem, Singular};
 use crate::math::{Vector, add_scaled, distance, dot, norm, zeros};
 
+// The constants here were chosen by trial. They change the effort, and not the solution.
+
+/// Iterations and factorisations after which a step is given up and halved.
 const MAX_ITERATIONS: usize = 80;
 const MAX_FACTORISATIONS: usize = 16;
+/// A tangent is as good as fresh within this share of the step's displacement from where it was formed.
+const STILL_FRESH: f64 = 1e-3;
+/// A change of the tangent's weights by this share, from a new step size, asks for a new factor.
+const MAX_MISMATCH: f64 = 0.2;
+/// The largest factor by which Broyden's update may lengthen a correction.
+const MAX_GAIN: f64 = 10.0;
+/// The shortest share of a step that one backtrack of the line search keeps.
+const MIN_BACKTRACK: f64 = 0.3;
+/// The rounding error of a correction, relative to the displacement and to the size of the mesh.
+const DISPLACEMENT_ROUNDING: f64 = 1e-13;
+const COORDINATE_ROUNDING: f64 = 1e-17;
+/// Corrections that have stopped shrinking are rounding error below these shares of the step's
+/// displacement and of the whole one.
+const NOISE_OF_STEP: f64 = 1e-4;
+const NOISE_OF_TOTAL: f64 = 1e-9;
 /// Broyden steps after which the tangent is formed anew.
 const MEMORY: usize = 12;
 const MAX_BACKTRACKS: usize = 8;
@@ -46,9 +64,9 @@ pub(super) struct Newton<const D: usize> {
 }
 
 impl<const D: usize> Newton<D> {
-    pub(super) fn new(balance: &Balance<D>) -> Result<Self, Failure> {
-        let (body, mesh) = (balance.body, &balance.model.mesh);
-        let system = LinearSystem::new(body, &balance.held, mesh.positions.len())
+    pub(super) fn new(residual: &Residual<D>) -> Result<Self, Failure> {
+        let (body, mesh) = (residual.body, &residual.model.mesh);
+        let system = LinearSystem::new(body, &residual.held, mesh.positions.len())
             .map_err(|_| Failure::TooLarge)?;
         let (factorising, solving) = system.costs();
         let (assembling, evaluating) = body.costs();
@@ -57,7 +75,7 @@ impl<const D: usize> Newton<D> {
             tangent: Linearisation {
                 displacement: zeros(body.nodes()),
                 time: 0.0,
-                weights: balance.weights,
+                weights: residual.weights,
             },
             is_factorised: false,
             debt: 0,
@@ -65,32 +83,32 @@ impl<const D: usize> Newton<D> {
             factorisations: 0,
             correction: zeros(body.nodes()),
             price: (factorising + assembling) / (solving + evaluating),
-            rounding: 1e-17 * mesh.size() * (body.nodes() as f64).sqrt(),
+            rounding: COORDINATE_ROUNDING * mesh.size() * (body.nodes() as f64).sqrt(),
             steps: vec![(zeros(body.nodes()), 0.0); MEMORY],
             remembered: 0,
         })
     }
 
     /// Factorises the tangent at `self.tangent`.
-    pub(super) fn factorise(&mut self, balance: &mut Balance<D>) -> Result<(), Failure> {
-        balance.assemble(&self.tangent, &mut self.system.matrix);
+    pub(super) fn factorise(&mut self, residual: &mut Residual<D>) -> Result<(), Failure> {
+        residual.assemble(&self.tangent, &mut self.system.matrix);
         let outcome = self.system.factorise();
         self.is_factorised = outcome.is_ok();
         outcome.map_err(|Singular { node }| Failure::Singular { node })
     }
 
     /// Factorises the tangent at the guess.
-    fn refresh(&mut self, balance: &mut Balance<D>) -> Result<(), Failure> {
-        self.tangent.displacement.copy_from_slice(&balance.guess);
-        (self.tangent.time, self.tangent.weights) = (balance.time, balance.weights);
+    fn refresh(&mut self, residual: &mut Residual<D>) -> Result<(), Failure> {
+        self.tangent.displacement.copy_from_slice(&residual.guess);
+        (self.tangent.time, self.tangent.weights) = (residual.time, residual.weights);
         (self.debt, self.remembered) = (0, 0);
         self.factorisations += 1;
-        self.factorise(balance)
+        self.factorise(residual)
     }
 
     /// By what share the step size has changed the tangent's weights.
-    fn mismatch(&self, balance: &Balance<D>) -> f64 {
-        let (old, new) = (self.tangent.weights, balance.weights);
+    fn mismatch(&self, residual: &Residual<D>) -> f64 {
+        let (old, new) = (self.tangent.weights, residual.weights);
         let share = |old: f64, new: f64| {
             if old == new {
                 0.0
@@ -102,39 +120,42 @@ impl<const D: usize> Newton<D> {
     }
 
     /// Whether a tangent at the guess would differ from the one that is kept.
-    fn is_outdated(&self, balance: &Balance<D>) -> bool {
-        let moved =
-            || distance(&balance.guess, &self.tangent.displacement) > 1e-3 * balance.travel();
-        self.mismatch(balance) > 1e-9 || (balance.stage.nonlinear && moved())
+    fn is_outdated(&self, residual: &Residual<D>) -> bool {
+        let moved = || {
+            distance(&residual.guess, &self.tangent.displacement) > STILL_FRESH * residual.travel()
+        };
+        self.mismatch(residual) > 1e-9 || (residual.stage.nonlinear && moved())
     }
 
     /// Before a new step, replaces a tangent that has cost as many iterations as a new one does.
-    pub(super) fn prepare(&mut self, balance: &mut Balance<D>) -> Result<(), Failure> {
-        let is_due = self.debt as f64 > self.price && self.is_outdated(balance);
-        if !self.is_factorised || is_due || self.mismatch(balance) > 0.2 {
-            self.refresh(balance)?;
+    pub(super) fn prepare(&mut self, residual: &mut Residual<D>) -> Result<(), Failure> {
+        let is_due = self.debt as f64 > self.price && self.is_outdated(residual);
+        if !self.is_factorised || is_due || self.mismatch(residual) > MAX_MISMATCH {
+            self.refresh(residual)?;
         }
         Ok(())
     }
 
     /// Iterates from a guess whose residual is known.
-    pub(super) fn solve(&mut self, balance: &mut Balance<D>) -> Result<(), Failure> {
+    pub(super) fn solve(&mut self, residual: &mut Residual<D>) -> Result<(), Failure> {
         self.remembered = 0;
-        let mut last_was_fresh = !self.is_outdated(balance);
+        let mut last_was_fresh = !self.is_outdated(residual);
         // The first and the latest correction with this tangent, and the work of the first
         // correction with each of the last two.
         let (mut first, mut latest, mut works) = (0.0, f64::INFINITY, [f64::INFINITY; 2]);
         let (mut factorisations, mut cautious) = (0, false);
         for iteration in 0..MAX_ITERATIONS {
-            self.system.solve(&balance.residual, &mut self.correction);
+            self.system.solve(&residual.values, &mut self.correction);
             let mut size = norm(&self.correction);
-            let (travel, reach) = (balance.travel(), norm(&balance.guess));
-            let target = balance.stage.tolerance * travel + 1e-13 * reach + self.rounding;
+            let (travel, reach) = (residual.travel(), norm(&residual.guess));
+            let target =
+                residual.stage.tolerance * travel + DISPLACEMENT_ROUNDING * reach + self.rounding;
             // In a very slender body, rounding error may stop the corrections above the target.
-            let is_noise =
-                factorisations > 1 && size > latest / 2.0 && size < 1e-4 * travel + 1e-9 * reach;
+            let is_noise = factorisations > 1
+                && size > latest / 2.0
+                && size < NOISE_OF_STEP * travel + NOISE_OF_TOTAL * reach;
             if size <= target || is_noise {
-                return balance
+                return residual
                     .inverted
                     .map_or(Ok(()), |cell| Err(Failure::Inverted { cell }));
             } else if !size.is_finite() {
@@ -147,21 +168,25 @@ impl<const D: usize> Newton<D> {
                 let remaining = (target / size).ln() / rate.ln();
                 rate >= 1.0 || (remaining > self.price + 2.0 && k >= self.price / 8.0)
             };
-            if self.remembered == MEMORY || cautious || (is_slow && self.is_outdated(balance)) {
+            if self.remembered == MEMORY || cautious || (is_slow && self.is_outdated(residual)) {
                 if size > latest && !last_was_fresh && self.remembered > 0 {
-                    add_scaled(&mut balance.guess, -1.0, &self.steps[self.remembered - 1].0);
-                    balance.evaluate();
+                    add_scaled(
+                        &mut residual.guess,
+                        -1.0,
+                        &self.steps[self.remembered - 1].0,
+                    );
+                    residual.evaluate();
                 }
                 factorisations += 1;
                 if factorisations > MAX_FACTORISATIONS {
                     break;
                 }
-                self.refresh(balance)?;
-                self.system.solve(&balance.residual, &mut self.correction);
+                self.refresh(residual)?;
+                self.system.solve(&residual.values, &mut self.correction);
                 size = norm(&self.correction);
                 // A slender body that turns stretches first and relaxes next, and a line search
                 // would only hold it back. It is for when two full steps bring no progress.
-                let work = dot(&self.correction, &balance.residual).abs();
+                let work = dot(&self.correction, &residual.values).abs();
                 cautious = factorisations > 3 && work > works[0];
                 (works, last_was_fresh) = ([works[1], work], true);
             } else if iteration > 0 {
@@ -173,7 +198,7 @@ impl<const D: usize> Newton<D> {
             }
             latest = size;
             self.update_by_broyden();
-            self.search_line(balance, cautious)?;
+            self.search_line(residual, cautious)?;
             self.iterations += 1;
         }
         Err(self.divergence())
@@ -197,7 +222,7 @@ impl<const D: usize> Newton<D> {
             }
             let gain = (1.0 - dot(&steps[last].0, z) / steps[last].1)
                 .recip()
-                .clamp(-10.0, 10.0);
+                .clamp(-MAX_GAIN, MAX_GAIN);
             z.iter_mut().for_each(|z| *z *= gain);
         }
         steps[self.remembered].0.copy_from_slice(z);
@@ -207,18 +232,18 @@ impl<const D: usize> Newton<D> {
 
     /// Moves the guess along the correction, but not to where an element has no volume, nor, if
     /// `cautious`, far past the point where the residual stops doing work along it.
-    fn search_line(&mut self, balance: &mut Balance<D>, cautious: bool) -> Result<(), Failure> {
+    fn search_line(&mut self, residual: &mut Residual<D>, cautious: bool) -> Result<(), Failure> {
         let initial = if cautious {
-            dot(&self.correction, &balance.residual)
+            dot(&self.correction, &residual.values)
         } else {
             0.0
         };
         let (mut taken, mut length) = (0.0, 1.0);
         for backtracks in 0..=MAX_BACKTRACKS {
-            add_scaled(&mut balance.guess, length - taken, &self.correction);
+            add_scaled(&mut residual.guess, length - taken, &self.correction);
             taken = length;
-            balance.evaluate();
-            let slope = dot(&self.correction, &balance.residual);
+            residual.evaluate();
+            let slope = dot(&self.correction, &residual.values);
             let overshoots =
                 cautious && slope / initial < -OVERSHOOT && backtracks < MAX_BACKTRACKS;
             if slope.is_finite() && !overshoots {
@@ -227,12 +252,12 @@ impl<const D: usize> Newton<D> {
                 return Ok(());
             }
             length *= if overshoots {
-                (initial / (initial - slope)).max(0.3)
+                (initial / (initial - slope)).max(MIN_BACKTRACK)
             } else {
                 0.5
             };
         }
-        Err(balance
+        Err(residual
             .inverted
             .map_or(self.divergence(), |cell| Failure::Inverted { cell }))
     }

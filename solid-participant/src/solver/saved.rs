@@ -2,8 +2,8 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::balance::Weights;
-use super::pace::Pace;
+use super::controller::StepController;
+use super::residual::Weights;
 use super::{Failure, Solver, State};
 use crate::body::Body;
 use crate::math::Vector;
@@ -21,7 +21,7 @@ pub(crate) struct Saved {
     fields: Vec<Vec<f64>>,
     /// Where the stage found each of its supports.
     found: Vec<f64>,
-    pace: Pace,
+    pace: StepController,
     tangent: Option<Tangent>,
     debt: u64,
     iterations: u64,
@@ -71,12 +71,12 @@ impl<'a, const D: usize> Solver<'a, D> {
             last_steps: state.last_steps,
             fields: state.fields().iter().map(|field| flatten(field)).collect(),
             found: self
-                .balance
+                .residual
                 .supports
                 .iter()
                 .map(|&(_, found)| found)
                 .collect(),
-            pace: self.pace.clone(),
+            pace: self.controller.clone(),
             tangent,
             debt: newton.debt,
             iterations: newton.iterations,
@@ -102,12 +102,12 @@ impl<'a, const D: usize> Solver<'a, D> {
 
         let mut solver = Self::in_stage(model, body, saved.stage, state)?;
         let Self {
-            balance, newton, ..
+            residual, newton, ..
         } = &mut solver;
-        if balance.supports.len() != saved.found.len() {
+        if residual.supports.len() != saved.found.len() {
             return Err(Failure::OtherModel);
         }
-        balance
+        residual
             .supports
             .iter_mut()
             .zip(saved.found)
@@ -121,11 +121,11 @@ impl<'a, const D: usize> Solver<'a, D> {
         {
             unflatten(&displacement, &mut newton.tangent.displacement)?;
             (newton.tangent.time, newton.tangent.weights) = (time, Weights { mass, stiffness });
-            newton.factorise(balance)?;
+            newton.factorise(residual)?;
         }
         (newton.debt, newton.iterations, newton.factorisations) =
             (saved.debt, saved.iterations, saved.factorisations);
-        solver.pace = saved.pace;
+        solver.controller = saved.pace;
         Ok(solver)
     }
 }

@@ -1,8 +1,8 @@
 //! The state in which a stage begins.
 
-use super::balance::{Balance, Weights};
+use super::controller::StepController;
 use super::newton::Newton;
-use super::pace::Pace;
+use super::residual::{Residual, Weights};
 use super::{Failure, Solver, State};
 use crate::body::Body;
 use crate::math::{Vector, add_scaled, zeros};
@@ -10,9 +10,9 @@ use crate::model::{Dynamics, Section, Support};
 
 impl<const D: usize> Solver<'_, D> {
     pub(super) fn set_initial_velocity(&mut self) -> Result<(), Failure> {
-        let model = self.balance.model;
+        let model = self.residual.model;
         for (node, position) in model.mesh.positions.iter().enumerate() {
-            let locked = self.balance.body.locked[node];
+            let locked = self.residual.body.locked[node];
             let component = |i: usize| {
                 if locked[i] {
                     0.0
@@ -32,11 +32,11 @@ impl<const D: usize> Solver<'_, D> {
     pub(super) fn open_accounts(&mut self) {
         let energies = self.energies();
         self.state.work = energies.strain + energies.kinetic;
-        self.pace = Pace::new(self.stage(), self.energies());
+        self.controller = StepController::new(self.stage(), self.energies());
     }
 
     pub(super) fn begin_stage(&mut self) -> Result<(), Failure> {
-        let (stage, state) = (self.balance.stage, &mut self.state);
+        let (stage, state) = (self.residual.stage, &mut self.state);
         state.acceleration.fill(Vector::zeros());
         state.net_force.fill(Vector::zeros());
         state.trend[1].fill(Vector::zeros());
@@ -46,29 +46,29 @@ impl<const D: usize> Solver<'_, D> {
             None => state.velocity.fill(Vector::zeros()),
         }
         self.state.trend[0].copy_from_slice(&self.state.velocity);
-        self.pace = Pace::new(stage, self.energies());
+        self.controller = StepController::new(stage, self.energies());
         Ok(())
     }
 
     fn set_in_motion(&mut self, dynamics: &Dynamics) -> Result<(), Failure> {
         let Self {
             state,
-            balance,
+            residual,
             newton,
             ..
         } = self;
         let differs = |s: &Section| s.formulation.at_calculix_start() != s.formulation;
-        if !dynamics.as_calculix || !balance.model.sections.iter().any(differs) {
-            return accelerate(state, balance, newton, dynamics);
+        if !dynamics.as_calculix || !residual.model.sections.iter().any(differs) {
+            return accelerate(state, residual, newton, dynamics);
         }
-        let mut model = balance.model.clone();
+        let mut model = residual.model.clone();
         model
             .sections
             .iter_mut()
             .for_each(|s| s.formulation = s.formulation.at_calculix_start());
         let body = Body::new(&model);
-        let mut balance = Balance::new(&model, &body, balance.stage, &state.displacement);
-        let outcome = accelerate(state, &mut balance, newton, dynamics);
+        let mut residual = Residual::new(&model, &body, residual.stage, &state.displacement);
+        let outcome = accelerate(state, &mut residual, newton, dynamics);
         newton.is_factorised = false;
         outcome
     }
@@ -78,20 +78,20 @@ impl<const D: usize> Solver<'_, D> {
 /// stiffness of a tenth of a step, which tames sudden loads and makes any mass matrix regular.
 fn accelerate<const D: usize>(
     state: &mut State<D>,
-    balance: &mut Balance<D>,
+    residual: &mut Residual<D>,
     newton: &mut Newton<D>,
     dynamics: &Dynamics,
 ) -> Result<(), Failure> {
-    let (body, short_step) = (balance.body, balance.stage.increments.initial / 10.0);
-    let before_jump = dynamics.as_calculix.then(|| balance.forces_in(state));
-    balance.prescribe(state.time, &mut state.displacement)?;
+    let (body, short_step) = (residual.body, residual.stage.increments.initial / 10.0);
+    let before_jump = dynamics.as_calculix.then(|| residual.forces_in(state));
+    residual.prescribe(state.time, &mut state.displacement)?;
     let (mut soon, instant) = (state.displacement.clone(), 1e-4 * short_step);
-    balance.prescribe(state.time + instant, &mut soon)?;
-    for &(&Support { node, axis, .. }, _) in &balance.supports {
+    residual.prescribe(state.time + instant, &mut soon)?;
+    for &(&Support { node, axis, .. }, _) in &residual.supports {
         state.velocity[node][axis] = (soon[node][axis] - state.displacement[node][axis]) / instant;
     }
 
-    [state.applied_force, state.net_force] = balance.forces_in(state);
+    [state.applied_force, state.net_force] = residual.forces_in(state);
     if let Some(node) = state
         .applied_force
         .iter()
@@ -116,7 +116,7 @@ fn accelerate<const D: usize>(
                 stiffness: 1.0,
             },
         );
-        newton.factorise(balance)?;
+        newton.factorise(residual)?;
         newton.factorisations += 1;
         newton.system.solve(net_force, &mut newton.correction);
         add_scaled(&mut state.acceleration, mass, &newton.correction);
@@ -124,7 +124,7 @@ fn accelerate<const D: usize>(
 
     let mut inertia = zeros(body.nodes());
     body.apply_mass(&state.acceleration, &mut inertia);
-    for &(&Support { node, axis, .. }, _) in &balance.supports {
+    for &(&Support { node, axis, .. }, _) in &residual.supports {
         state.applied_force[node][axis] += inertia[node][axis] - state.net_force[node][axis];
         state.net_force[node][axis] = inertia[node][axis];
     }

@@ -10,9 +10,9 @@ use crate::testing::{block, hold, model, noise};
 const DT: f64 = 0.01;
 
 fn beam(is_clamped: bool, spectral_radius: f64) -> Model {
-    let mesh = block(Shape::Quad4, [1.0, 0.1, 0.0], [10, 2, 1], 0.01);
+    let mesh = block(Shape::QUAD4, [1.0, 0.1, 0.0], [10, 2, 1], 0.01);
     let material = Material::new(Law::StVenantKirchhoff, 1e4, 0.3, 1.0);
-    let mut model = model(mesh, Formulation::enhanced(Shape::Quad4), material);
+    let mut model = model(mesh, Formulation::enhanced(Shape::QUAD4), material);
     let scheme = Scheme::with_spectral_radius(spectral_radius);
     model.stages[0].dynamics = Some(Dynamics {
         scheme,
@@ -149,13 +149,13 @@ fn the_assembled_tangent_matches_finite_differences_under_follower_pressure() {
         solver.advance().unwrap();
 
         let Solver {
-            balance, newton, ..
+            residual, newton, ..
         } = &mut solver;
         newton.is_factorised = false;
-        balance.evaluate();
-        newton.prepare(balance).unwrap();
+        residual.evaluate();
+        newton.prepare(residual).unwrap();
         let free = |node: usize, i: usize| {
-            if balance.held[node][i] {
+            if residual.held[node][i] {
                 0.0
             } else {
                 1e-7 * noise(3 * node + i)
@@ -164,17 +164,17 @@ fn the_assembled_tangent_matches_finite_differences_under_follower_pressure() {
         let shift: Vec<Vector<D>> = (0..body.nodes())
             .map(|node| Vector::from_fn(|i, _| free(node, i)))
             .collect();
-        let mut change = balance.residual.clone();
-        crate::math::add_scaled(&mut balance.guess, 1.0, &shift);
-        balance.evaluate();
-        crate::math::add_scaled(&mut change, -1.0, &balance.residual);
+        let mut change = residual.values.clone();
+        crate::math::add_scaled(&mut residual.guess, 1.0, &shift);
+        residual.evaluate();
+        crate::math::add_scaled(&mut change, -1.0, &residual.values);
         newton.system.solve(&change, &mut newton.correction);
         assert!(
             distance(&newton.correction, &shift) < 1e-4 * norm(&shift),
             "{shape:?}"
         );
     }
-    check::<2>(Shape::Quad8);
-    check::<3>(Shape::Hex8);
-    check::<3>(Shape::Tet10);
+    check::<2>(Shape::QUAD8);
+    check::<3>(Shape::HEX8);
+    check::<3>(Shape::TET10);
 }

@@ -25,19 +25,19 @@ impl ElementType {
         let mean_strain = MeanStrain { stiffening: 1 };
         // The last two rules are those of the mass and of a layer's thickness.
         let (shape, technique, stiffness, mass, across) = match (family, member) {
-            ("C3D", "4") => (Shape::Tet4, Plain, One, One, One),
-            ("C3D", "10") => (Shape::Tet10, Plain, Two, Two, One),
-            ("C3D", "8") => (Shape::Hex8, Plain, Two, Two, One),
-            ("C3D", "8I") => (Shape::Hex8, Incompatible, Two, Two, One),
-            ("C3D", "8R") => (Shape::Hex8, mean_strain, One, One, One),
-            ("C3D", "20") => (Shape::Hex20, Plain, Three, Three, One),
-            ("C3D", "20R") => (Shape::Hex20, Plain, Two, Three, One),
-            ("CPE" | "CPS", "3") => (Shape::Tri3, Plain, One, One, Two),
-            ("CPE" | "CPS", "6") => (Shape::Tri6, Plain, Two, Two, Three),
-            ("CPE" | "CPS", "4") => (Shape::Quad4, Plain, Two, Two, Two),
-            ("CPE" | "CPS", "4R") => (Shape::Quad4, mean_strain, One, One, One),
-            ("CPE" | "CPS", "8") => (Shape::Quad8, Plain, Three, Three, Three),
-            ("CPE" | "CPS", "8R") => (Shape::Quad8, Plain, Two, Two, Two),
+            ("C3D", "4") => (Shape::TET4, Plain, One, One, One),
+            ("C3D", "10") => (Shape::TET10, Plain, Two, Two, One),
+            ("C3D", "8") => (Shape::HEX8, Plain, Two, Two, One),
+            ("C3D", "8I") => (Shape::HEX8, Incompatible, Two, Two, One),
+            ("C3D", "8R") => (Shape::HEX8, mean_strain, One, One, One),
+            ("C3D", "20") => (Shape::HEX20, Plain, Three, Three, One),
+            ("C3D", "20R") => (Shape::HEX20, Plain, Two, Three, One),
+            ("CPE" | "CPS", "3") => (Shape::TRI3, Plain, One, One, Two),
+            ("CPE" | "CPS", "6") => (Shape::TRI6, Plain, Two, Two, Three),
+            ("CPE" | "CPS", "4") => (Shape::QUAD4, Plain, Two, Two, Two),
+            ("CPE" | "CPS", "4R") => (Shape::QUAD4, mean_strain, One, One, One),
+            ("CPE" | "CPS", "8") => (Shape::QUAD8, Plain, Three, Three, Three),
+            ("CPE" | "CPS", "8R") => (Shape::QUAD8, Plain, Two, Two, Two),
             _ => return None,
         };
         let layer = (family == "CPS").then_some(across);

@@ -8,7 +8,7 @@ use nalgebra::Vector3;
 use super::amplitude::{Magnitude, Timing};
 use super::card::{Card, Line};
 use super::mesh::DeckMesh;
-use crate::adapter::WetAmplitudes;
+use crate::case::WetAmplitudes;
 use crate::math::Point;
 use crate::mesh::{Face, Group};
 use crate::model::{Field, Load, Stage};

@@ -17,7 +17,7 @@ use self::card::{Card, canonical};
 use self::include::Files;
 use self::mesh::DeckMesh;
 use super::{coupling, describe};
-use crate::adapter::{Coupled, WetAmplitudes};
+use crate::case::{Coupled, WetAmplitudes};
 use crate::mesh::{Group, Mesh};
 use crate::model::{Flaw, Load, Model};
 

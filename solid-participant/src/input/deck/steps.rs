@@ -7,7 +7,7 @@ use super::card::{Card, Line};
 use super::loading::Loading;
 use super::mesh::DeckMesh;
 use super::supports::Supports;
-use crate::adapter::WetAmplitudes;
+use crate::case::WetAmplitudes;
 use crate::input::MAX_STEPS;
 use crate::mesh::Group;
 use crate::model::{Dynamics, Increments, Load, Scheme, Stage};

@@ -7,6 +7,7 @@ use super::keys::{Analysis, AnalysisType};
 use crate::input::MAX_STEPS;
 use crate::model::{Dynamics, Increments, Scheme, Stage};
 
+/// Damps what a step cannot resolve within some ten steps, and resolved motion hardly at all.
 const SPECTRAL_RADIUS: f64 = 0.8;
 
 fn refuse<T>(file: &TomlFile, key: &str, cause: &str, remedy: &str) -> Result<T, InputError> {

@@ -7,6 +7,7 @@ use glissade_formats::{Expression, InputError, MESH_LIMIT, Source};
 use schemars::JsonSchema;
 use serde::Deserialize;
 
+use super::element_name::ElementName;
 use super::{components, point};
 use crate::element::Formulation;
 use crate::input::{deck, gmsh, is_deck};
@@ -92,21 +93,6 @@ struct DiscKeys {
     cells: Vec<u32>,
 }
 
-#[derive(Clone, Copy, Deserialize, JsonSchema)]
-#[serde(rename_all = "lowercase")]
-enum ElementName {
-    Tri3,
-    Tri6,
-    Quad4,
-    Quad8,
-    Quad9,
-    Tet4,
-    Tet10,
-    Hex8,
-    Hex20,
-    Hex27,
-}
-
 #[derive(Clone, Copy, PartialEq, Deserialize, JsonSchema)]
 #[serde(rename_all = "lowercase")]
 enum FormulationName {
@@ -186,9 +172,9 @@ impl MeshKeys {
                 );
                 return Err(error.remedy("write [x, y] or [x, y, z], with points as decimal marks"));
             }
-            (Some(name), _) => crate::input::SHAPES[name as usize].0,
-            (None, 2) => Shape::Quad8,
-            (None, _) => Shape::Hex20,
+            (Some(name), _) => name.0,
+            (None, 2) => Shape::QUAD8,
+            (None, _) => Shape::HEX20,
         };
         if shape.dimension() != dimension {
             let error = file.error_at_key(
@@ -203,10 +189,10 @@ impl MeshKeys {
 
     fn formulations(&self, file: &TomlFile, mesh: &Mesh) -> Result<Vec<Formulation>, InputError> {
         let special = |shape: Shape| match (self.formulation, shape) {
-            (None | Some(FormulationName::Enhanced), Shape::Quad4 | Shape::Hex8) => {
+            (None | Some(FormulationName::Enhanced), Shape::QUAD4 | Shape::HEX8) => {
                 Some(Formulation::enhanced(shape))
             }
-            (Some(FormulationName::Reduced), Shape::Quad8 | Shape::Hex20) => {
+            (Some(FormulationName::Reduced), Shape::QUAD8 | Shape::HEX20) => {
                 Some(Formulation::reduced(shape))
             }
             _ => None,

@@ -2,6 +2,7 @@
 
 mod analysis;
 mod conditions;
+mod element_name;
 mod keys;
 mod mesh;
 
@@ -13,7 +14,8 @@ use self::conditions::Conditions;
 pub(super) use self::keys::SolidFile;
 use self::keys::{AnalysisType, LoadMeaning};
 use self::mesh::Plane;
-use super::{Case, Participation, Probe, adapter_yaml, coupling, deck, describe, require_name};
+use super::{Participation, adapter_yaml, coupling, deck, describe, require_name};
+use crate::case::{Case, Probe};
 use crate::material::Law;
 use crate::math::Point;
 use crate::mesh::{Group, Mesh};

@@ -1,43 +1,16 @@
 //! The coupling loop.
 
-mod interface;
+use glissade_coupling::{Coupling, Error, Options, Step};
 
-use std::collections::BTreeMap;
-
-use glissade_coupling::{Adapter, Coupling, Error, Options, Step, Surface};
-
-pub(crate) use self::interface::{Interface, Unsuitable};
 use crate::body::Body;
-use crate::input::Case;
+use crate::case::{Case, Coupled};
 use crate::math::{Vector, zeros};
-use crate::model::Field;
+
 use crate::output::Output;
+use crate::session::{explain, start};
 use crate::solver::State;
-use crate::{explain, start};
-
-/// By node and axis, the factor in time on the partner's force. It is 1 for those not listed.
-pub(crate) type WetAmplitudes = BTreeMap<(usize, usize), Field>;
-
-/// The coupled side of a case.
-pub(crate) struct Coupled {
-    pub adapter: Adapter,
-    /// One for each of the adapter's boundaries.
-    pub interfaces: Vec<Interface>,
-    pub amplitudes: WetAmplitudes,
-    /// Whether the force at a window's end stands for all of the window.
-    pub force_is_mean: bool,
-    /// The largest step. It is infinite for one step a window.
-    pub step: f64,
-}
 
 impl Coupled {
-    pub(crate) fn surfaces(&self) -> Vec<Surface> {
-        self.interfaces
-            .iter()
-            .map(|interface| interface.surface.clone())
-            .collect()
-    }
-
     fn read<const D: usize>(
         &self,
         coupling: &mut Coupling,

@@ -103,7 +103,7 @@ impl Interface {
     }
 
     /// Adds the forces on the vertices to those on the nodes.
-    pub(super) fn spread<const D: usize>(&self, values: &[f64], forces: &mut [Vector<D>]) {
+    pub(crate) fn spread<const D: usize>(&self, values: &[f64], forces: &mut [Vector<D>]) {
         let vertices = values
             .chunks_exact(self.surface.dimensions)
             .zip(&self.columns)
@@ -119,7 +119,7 @@ impl Interface {
     }
 
     /// The values of a nodal field at the vertices.
-    pub(super) fn collect<'a, const D: usize>(
+    pub(crate) fn collect<'a, const D: usize>(
         &self,
         field: &[Vector<D>],
         values: &'a mut Vec<f64>,
@@ -188,18 +188,18 @@ fn segments(mesh: &Mesh, face: Face, vertices: &[usize]) -> Vec<Vec<usize>> {
 
 fn linear_pieces(shape: Shape) -> &'static [&'static [usize]] {
     match shape {
-        Shape::Line3 => &[&[0, 2], &[2, 1]],
-        Shape::Tri3 => &[&[0, 1, 2]],
-        Shape::Tri6 => &[&[0, 3, 5], &[3, 1, 4], &[5, 4, 2], &[3, 4, 5]],
-        Shape::Quad4 => &[&[0, 1, 2, 3]],
-        Shape::Quad8 => &[
+        Shape::LINE3 => &[&[0, 2], &[2, 1]],
+        Shape::TRI3 => &[&[0, 1, 2]],
+        Shape::TRI6 => &[&[0, 3, 5], &[3, 1, 4], &[5, 4, 2], &[3, 4, 5]],
+        Shape::QUAD4 => &[&[0, 1, 2, 3]],
+        Shape::QUAD8 => &[
             &[0, 4, 7],
             &[1, 5, 4],
             &[2, 6, 5],
             &[3, 7, 6],
             &[4, 5, 6, 7],
         ],
-        Shape::Quad9 => &[&[0, 4, 8, 7], &[4, 1, 5, 8], &[8, 5, 2, 6], &[7, 8, 6, 3]],
+        Shape::QUAD9 => &[&[0, 4, 8, 7], &[4, 1, 5, 8], &[8, 5, 2, 6], &[7, 8, 6, 3]],
         _ => &[&[0, 1]],
     }
 }

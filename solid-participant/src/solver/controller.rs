@@ -8,12 +8,13 @@ use serde::{Deserialize, Serialize};
 use super::Energies;
 use crate::model::Stage;
 
+/// CalculiX's factor on the increment after two easy steps.
 const GROWTH: f64 = 1.5;
 /// The share of the largest energy that may be lost by the end of a stage.
 const LOSS: f64 = 0.02;
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
-pub(super) struct Pace {
+pub(super) struct StepController {
     step: f64,
     last_was_easy: bool,
     /// At the start of the stage.
@@ -21,7 +22,7 @@ pub(super) struct Pace {
     peak_energy: f64,
 }
 
-impl Pace {
+impl StepController {
     pub(super) fn new(stage: &Stage, energies: Energies) -> Self {
         let peak_energy = 0.1 * (energies.strain + energies.kinetic);
         Self {

@@ -1,3 +1,5 @@
+//! Values that vary in place and time.
+
 use std::sync::Arc;
 
 use crate::math::Point;

@@ -1,4 +1,4 @@
-//! The balance of forces at the end of one step, as a function of the displacement there.
+//! The residual of the equation of motion at the end of one step, as a function of the displacement there.
 //!
 //! With the equation of [`Scheme`] divided by `1 - alpha_f`, the residual is
 //! `loads - internal - M w + (alpha_f g0 + interface) / (1 - alpha_f)`, where `w` holds the mean
@@ -20,7 +20,7 @@ pub(super) struct Weights {
     pub stiffness: f64,
 }
 
-pub(super) struct Balance<'a, const D: usize> {
+pub(super) struct Residual<'a, const D: usize> {
     pub model: &'a Model,
     pub body: &'a Body<D>,
     pub stage: &'a Stage,
@@ -35,7 +35,8 @@ pub(super) struct Balance<'a, const D: usize> {
     /// The displacement at the start of the step, and the current guess for its end.
     pub start: Vec<Vector<D>>,
     pub guess: Vec<Vector<D>>,
-    pub residual: Vec<Vector<D>>,
+    /// The force that is out of balance on each node.
+    pub values: Vec<Vector<D>>,
     /// An element that the guess turns inside out.
     pub inverted: Option<usize>,
     /// The terms of the residual. `carried` is the one in `g0` and the interface force.
@@ -63,7 +64,7 @@ fn newmark<const D: usize>(
     [next, v + (a * (1.0 - gamma) + next * gamma) * dt]
 }
 
-impl<'a, const D: usize> Balance<'a, D> {
+impl<'a, const D: usize> Residual<'a, D> {
     pub(super) fn new(
         model: &'a Model,
         body: &'a Body<D>,
@@ -91,7 +92,7 @@ impl<'a, const D: usize> Balance<'a, D> {
             },
             start: field(),
             guess: field(),
-            residual: field(),
+            values: field(),
             inverted: None,
             dead: field(),
             applied: field(),
@@ -166,7 +167,7 @@ impl<'a, const D: usize> Balance<'a, D> {
 
     /// Computes the residual at the guess.
     pub(super) fn evaluate(&mut self) {
-        let mut lag = None;
+        let mut rayleigh = None;
         if let Some(dynamics) = self.stage.dynamics {
             for i in 0..self.guess.len() {
                 self.scratch[i] =
@@ -178,12 +179,12 @@ impl<'a, const D: usize> Balance<'a, D> {
                     let change = (self.guess[i] - self.start[i]) * (self.weights.stiffness - 1.0);
                     self.scratch[i] = self.rest[1][i] * dynamics.stiffness_damping + change;
                 }
-                lag = Some(&self.scratch[..]);
+                rayleigh = Some(&self.scratch[..]);
             }
         }
         let motion = Motion {
             displacement: &self.guess,
-            lag,
+            rayleigh,
             nonlinear: self.stage.nonlinear,
         };
         self.inverted = self
@@ -207,7 +208,7 @@ impl<'a, const D: usize> Balance<'a, D> {
 
     /// Updates the residual after a change of the interface force alone.
     pub(super) fn sum(&mut self) {
-        for (i, residual) in self.residual.iter_mut().enumerate() {
+        for (i, residual) in self.values.iter_mut().enumerate() {
             *residual = self.applied[i] - self.internal[i] - self.inertia[i] + self.carried[i];
         }
     }
@@ -229,7 +230,7 @@ impl<'a, const D: usize> Balance<'a, D> {
         matrix.set_mass(body, mass);
         let motion = Motion {
             displacement: &at.displacement,
-            lag: None,
+            rayleigh: None,
             nonlinear: self.stage.nonlinear,
         };
         body.stiffness(&motion, &mut self.element_blocks, |e, blocks| {
@@ -258,7 +259,7 @@ impl<'a, const D: usize> Balance<'a, D> {
         state.work += dot(interface, change) + dot(&state.applied_force, change) / 2.0;
         state.applied_force.copy_from_slice(&self.applied);
         for (s, _) in &self.supports {
-            state.applied_force[s.node][s.axis] -= self.residual[s.node][s.axis];
+            state.applied_force[s.node][s.axis] -= self.values[s.node][s.axis];
         }
         state.work += dot(&state.applied_force, change) / 2.0;
         (state.time, state.last_steps) = (self.time, [dt, previous]);
@@ -306,10 +307,10 @@ impl<'a, const D: usize> Balance<'a, D> {
                 .map(|v| v * factor)
                 .collect::<Vec<_>>()
         };
-        let lag = (beta > 0.0).then(|| scaled(beta));
+        let rayleigh = (beta > 0.0).then(|| scaled(beta));
         let motion = Motion {
             displacement: u,
-            lag: lag.as_deref(),
+            rayleigh: rayleigh.as_deref(),
             nonlinear: self.stage.nonlinear,
         };
         self.body.forces(&motion, &mut Vec::new(), &mut internal);
