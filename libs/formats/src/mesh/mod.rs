@@ -27,7 +27,8 @@ pub struct Element {
     pub kind: CellKind,
     /// The element's number in the file.
     pub number: u64,
-    /// Indices into [`Mesh::nodes`], in VTK's order.
+    /// Indices into [`Mesh::nodes`], in VTK's order. A wedge of second order is a
+    /// [`CellKind::Prism6`] with 15 or 18 of them.
     pub nodes: Vec<u32>,
 }
 

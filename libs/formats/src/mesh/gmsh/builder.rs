@@ -21,9 +21,11 @@ pub(super) struct Builder {
     members: BTreeMap<GroupKey, Vec<usize>>,
 }
 
-/// The kind of element that Gmsh's type number stands for.
-pub(super) fn kind(stream: &mut Stream<'_>) -> Result<CellKind, InputError> {
-    Ok(match stream.int()? {
+/// The kind of element that Gmsh's type number stands for, and its number of nodes.
+pub(super) fn kind(stream: &mut Stream<'_>) -> Result<(CellKind, usize), InputError> {
+    let kind = match stream.int()? {
+        13 => return Ok((CellKind::Prism6, 18)),
+        18 => return Ok((CellKind::Prism6, 15)),
         1 => CellKind::Line2,
         2 => CellKind::Tri3,
         3 => CellKind::Quad4,
@@ -41,10 +43,11 @@ pub(super) fn kind(stream: &mut Stream<'_>) -> Result<CellKind, InputError> {
         17 => CellKind::Hex20,
         other => {
             return Err(stream.error(format!("Gmsh's element type {other} is not read")).remedy(
-                "mesh with lines, triangles, quadrilaterals, tetrahedra or hexahedra, of order 1 or 2",
+                "mesh with lines, triangles, quadrilaterals, tetrahedra, wedges or hexahedra, of order 1 or 2",
             ));
         }
-    })
+    };
+    Ok((kind, kind.nodes()))
 }
 
 /// Which of Gmsh's nodes stands at each of VTK's places.
@@ -52,7 +55,9 @@ fn gmsh_place(kind: CellKind, vtk_place: usize) -> usize {
     const HEXAHEDRON: [usize; 19] = [
         8, 11, 13, 9, 16, 18, 19, 17, 10, 12, 14, 15, 22, 23, 21, 24, 20, 25, 26,
     ];
+    const WEDGE: [usize; 12] = [6, 9, 7, 12, 14, 13, 8, 10, 11, 15, 17, 16];
     match (kind, vtk_place) {
+        (CellKind::Prism6, 6..) => WEDGE[vtk_place - 6],
         (CellKind::Tet10, 8) => 9,
         (CellKind::Tet10, 9) => 8,
         (CellKind::Hex20 | CellKind::Hex27, 8..) => HEXAHEDRON[vtk_place - 8],
@@ -95,10 +100,11 @@ impl Builder {
         &self,
         stream: &mut Stream<'a>,
         kind: CellKind,
+        count: usize,
         next: fn(&mut Stream<'a>) -> Result<u64, InputError>,
     ) -> Result<Vec<u32>, InputError> {
         let mut nodes = [0; CellKind::Hex27.nodes()];
-        for node in &mut nodes[..kind.nodes()] {
+        for node in &mut nodes[..count] {
             let number = next(stream)?;
             *node = *self.node_indices.get(&number).ok_or_else(|| {
                 let error = stream.error(format!(
@@ -107,7 +113,7 @@ impl Builder {
                 error.remedy("add the node to `$Nodes` above, or export the mesh again")
             })?;
         }
-        Ok((0..kind.nodes())
+        Ok((0..count)
             .map(|place| nodes[gmsh_place(kind, place)])
             .collect())
     }

@@ -40,7 +40,7 @@ pub(super) fn elements(stream: &mut Stream<'_>, builder: &mut Builder) -> Result
         } else {
             None
         };
-        let kind = builder::kind(stream)?;
+        let (kind, width) = builder::kind(stream)?;
         let run = if is_text { 1 } else { stream.natural()? };
         let tags = stream.natural()?;
         for _ in 0..run.min(left) {
@@ -49,7 +49,7 @@ pub(super) fn elements(stream: &mut Stream<'_>, builder: &mut Builder) -> Result
             for _ in 0..tags {
                 physical.get_or_insert(stream.int()?);
             }
-            let nodes = builder.element_nodes(stream, kind, Stream::natural)?;
+            let nodes = builder.element_nodes(stream, kind, width, Stream::natural)?;
             let mut sorted = nodes.clone();
             sorted.sort_unstable();
             let add = || {

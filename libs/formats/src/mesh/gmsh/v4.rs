@@ -79,10 +79,10 @@ pub(super) fn elements(
 ) -> Result<(), InputError> {
     for _ in 0..blocks(stream)? {
         let entity = (stream.natural()?, stream.int()?);
-        let kind = builder::kind(stream)?;
+        let (kind, width) = builder::kind(stream)?;
         for _ in 0..stream.size()? {
             let number = stream.size()?;
-            let nodes = builder.element_nodes(stream, kind, Stream::size)?;
+            let nodes = builder.element_nodes(stream, kind, width, Stream::size)?;
             let index = builder.element(Element {
                 kind,
                 number,
