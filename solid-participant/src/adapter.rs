@@ -6,6 +6,7 @@ use crate::body::Body;
 use crate::case::{Case, Coupled};
 use crate::math::{Vector, zeros};
 
+use crate::model::Procedure;
 use crate::output::Output;
 use crate::session::{explain, start};
 use crate::solver::State;
@@ -53,13 +54,15 @@ pub(crate) fn run<const D: usize>(
         .for_each(|warning| coupling.run().warn(warning));
     let mut solver = start(model, body, coupling.run().resumed()?)?;
     let mut output = Output::open(case, coupling.run().output(), &solver)?;
+    output.write_spectra(&mut solver)?;
     let (mut forces, mut buffer) = (zeros::<D>(body.nodes()), Vec::new());
     let mut checkpoint = solver.state.clone();
     // The scheme balances the forces at this share of a step.
-    let load_time = solver
-        .stage()
-        .dynamics
-        .map_or(1.0, |d| 1.0 - d.scheme.alpha_f);
+    let load_time = match solver.stage().procedure {
+        Procedure::Dynamic(dynamics) => 1.0 - dynamics.scheme.alpha_f,
+        Procedure::Modal { .. } => 0.5,
+        _ => 1.0,
+    };
 
     coupled.write(&mut coupling, &mut buffer, &solver.state);
     coupling.connect(solver.stage().increments.initial)?;

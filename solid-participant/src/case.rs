@@ -8,6 +8,7 @@ use glissade_formats::Source;
 
 use crate::field::Field;
 use crate::interface::Interface;
+use crate::math::{Point, Vector, widen};
 use crate::model::Model;
 
 /// How many frames a run writes unless the input gives an interval.
@@ -18,6 +19,19 @@ const OPEN_RUN_STEPS: f64 = 1e4;
 pub(crate) struct Probe {
     pub name: String,
     pub weights: Vec<(usize, f64)>,
+}
+
+impl Probe {
+    /// Its value of a nodal field.
+    pub(crate) fn of<const D: usize>(&self, field: &[Vector<D>]) -> Point {
+        widen::<D>(
+            &self
+                .weights
+                .iter()
+                .map(|&(node, weight)| field[node] * weight)
+                .sum(),
+        )
+    }
 }
 
 pub(crate) struct Case {
@@ -36,13 +50,15 @@ impl Case {
         model: Model,
         input: &Source,
         coupled: Option<Coupled>,
-        warnings: Vec<String>,
+        mut warnings: Vec<String>,
     ) -> Self {
+        warnings.extend(model.cautions());
+        warnings.extend(coupled.as_ref().and_then(|it| it.unseen_preload(&model)));
         let end_time = match &coupled {
             Some(coupled) => coupled
                 .adapter
                 .end_time()
-                .unwrap_or(OPEN_RUN_STEPS * model.stages[0].increments.initial),
+                .unwrap_or(OPEN_RUN_STEPS * model.first_stage().increments.initial),
             None => model.end_time(),
         };
         Self {
@@ -72,6 +88,19 @@ pub(crate) struct Coupled {
 }
 
 impl Coupled {
+    /// A warning, if the partner is not told of a preloaded body's shape before the first window.
+    fn unseen_preload(&self, model: &Model) -> Option<String> {
+        let is_preloaded = model.stages[..model.preliminary]
+            .iter()
+            .any(|stage| stage.duration > 0.0);
+        let mut exchanges = self.adapter.schemes().flat_map(|scheme| &scheme.exchanges);
+        let is_sent = exchanges.any(|it| it.from == self.adapter.name() && it.initialize);
+        (is_preloaded && !is_sent).then(|| {
+            "the fluid starts around the undeformed body, which jumps to its preloaded shape in the first \
+             window; add initialize=\"true\" to the <exchange> of the displacement".to_owned()
+        })
+    }
+
     pub(crate) fn surfaces(&self) -> Vec<Surface> {
         self.interfaces
             .iter()

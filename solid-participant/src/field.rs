@@ -39,6 +39,17 @@ impl Field {
         }
     }
 
+    /// The same field on a clock that reads `by` more.
+    pub(crate) fn delayed(&self, by: f64) -> Self {
+        match self.clone() {
+            Self::Constant(value) => Self::Constant(value),
+            Self::Uniform(function) => Self::Uniform(Arc::new(move |time| function(time - by))),
+            Self::Varying(function) => {
+                Self::Varying(Arc::new(move |x, time| function(x, time - by)))
+            }
+        }
+    }
+
     pub(crate) fn is_uniform(&self) -> bool {
         !matches!(self, Self::Varying(_))
     }

@@ -3,10 +3,13 @@
 //! `input` turns a `solid.toml` or a CalculiX deck into a `model`. A `body` of `element`s is built
 //! from that, and the `solver` steps it, driven by `uncoupled` or by the coupling loop in
 //! `adapter`. Only `input` and `output` know of files.
+//!
+//! [`run`] is the executable. [`Solid`] lets a program load a case and step it itself.
 
 mod adapter;
 mod body;
 mod case;
+mod constraints;
 mod element;
 mod field;
 mod input;
@@ -18,7 +21,10 @@ mod math;
 mod mesh;
 mod model;
 mod output;
+#[cfg(test)]
+mod properties;
 mod session;
+mod simulation;
 mod solver;
 #[cfg(test)]
 mod testing;
@@ -26,7 +32,8 @@ mod uncoupled;
 
 use std::path::PathBuf;
 
-use glissade_coupling::{CheckReport, Error, Options};
+pub use glissade_coupling::Error;
+use glissade_coupling::{CheckReport, Description, Options};
 
 use self::body::Body;
 use self::case::Case;
@@ -34,6 +41,7 @@ use self::input::Participation;
 pub use self::input::{check_adapter_config, check_deck};
 
 use self::session::explain;
+pub use self::simulation::{Simulation, Solid};
 use self::solver::Estimate;
 
 /// Finite elements for solids, alone or coupled through preCICE
@@ -85,7 +93,10 @@ pub fn run(arguments: &Arguments) -> Result<(), Error> {
 fn solve<const D: usize>(case: &Case, options: &Options) -> Result<(), Error> {
     let body = Body::<D>::new(&case.model);
     match &case.coupled {
-        _ if options.check => check(case, &body, options)?.print(),
+        _ if options.check => {
+            let adapter = case.coupled.as_ref().map(|it| &it.adapter);
+            Description::new(check(case, &body, options)?, adapter, &case.folder).print()
+        }
         Some(coupled) => adapter::run(case, coupled, &body, options),
         None => uncoupled::run(case, &body, options),
     }
@@ -108,12 +119,11 @@ fn check<const D: usize>(
             };
             let steps = report
                 .end_time
-                .map(|end| iterations * end / model.stages[0].increments.initial);
+                .map(|end| iterations * end / model.first_stage().increments.initial);
             (report, steps)
         }
         None => {
-            let steps = model
-                .stages
+            let steps = model.stages[model.preliminary..]
                 .iter()
                 .map(|s| (s.end() - s.start) / s.increments.largest)
                 .sum();

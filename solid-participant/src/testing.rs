@@ -1,18 +1,14 @@
 //! Small models for the tests.
 
+use std::sync::Arc;
+
 use crate::element::Formulation;
 use crate::material::Material;
 use crate::math::Point;
 use crate::mesh::block::Block;
 use crate::mesh::{Mesh, Shape, interpolate};
-use crate::model::{Field, Increments, Model, Movement, Section, Stage, Support};
-
-/// A number from -1 to 1 that looks random, and is the same for the same seed.
-pub(crate) fn noise(seed: usize) -> f64 {
-    let mixed = (seed as u64 + 1).wrapping_mul(0x9E37_79B9_7F4A_7C15);
-    let mixed = (mixed ^ (mixed >> 31)).wrapping_mul(0xBF58_476D_1CE4_E5B9);
-    (mixed >> 11) as f64 / (1u64 << 52) as f64 - 1.0
-}
+use crate::model::{Field, Model, Movement, Procedure, Section, Stage, Support};
+pub(crate) use crate::solver::noise;
 
 /// A block from the origin whose corner nodes are shifted by up to `shake`. Edges stay straight.
 pub(crate) fn block(shape: Shape, max: Point, cells: [usize; 3], shake: f64) -> Mesh {
@@ -40,30 +36,20 @@ pub(crate) fn block(shape: Shape, max: Point, cells: [usize; 3], shake: f64) -> 
 
 /// A model of one nonlinear static step, without supports or loads.
 pub(crate) fn model(mesh: Mesh, formulation: Formulation, material: Material) -> Model {
-    let stage = Stage {
-        start: 0.0,
-        duration: 1.0,
-        stop: None,
-        dynamics: None,
-        nonlinear: true,
-        increments: Increments::fixed(1.0),
-        tolerance: 1e-10,
-        supports: Vec::new(),
-        support_names: vec!["held".to_owned()],
-        loads: Vec::new(),
+    let section = Section {
+        formulation,
+        material: Arc::new(material),
     };
-    let sections = vec![
-        Section {
-            formulation,
-            material
-        };
-        mesh.cells.len()
-    ];
+    let sections = vec![section; mesh.cells.len()];
+    let stage = Stage {
+        nonlinear: true,
+        tolerance: 1e-10,
+        support_names: vec!["held".to_owned()],
+        ..Stage::new(0.0, 1.0, Procedure::Static)
+    };
     Model {
-        mesh,
-        sections,
         stages: vec![stage],
-        initial_velocity: Default::default(),
+        ..Model::new(mesh, sections)
     }
 }
 

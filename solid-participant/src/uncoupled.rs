@@ -20,9 +20,17 @@ pub(crate) fn run<const D: usize>(
     while run.is_ongoing() {
         solver.advance().map_err(explain(model, body))?;
         let time = solver.state.time;
+        output.write_spectra(&mut solver)?;
         output.sample(&solver);
         output.accept(&solver, &[], time >= solver.stage().end())?;
         run.accept(time, || output.sync().map(|()| solver.save()))?;
     }
+    if solver.state.time >= model.end_time() {
+        // Frequency stages take no time, so some may be left.
+        solver
+            .leave_finished_stages()
+            .map_err(explain(model, body))?;
+    }
+    output.write_spectra(&mut solver)?;
     output.finish(&solver, run.finish())
 }

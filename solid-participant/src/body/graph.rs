@@ -13,8 +13,9 @@ impl Graph {
                 .for_each(|&node| touching[node].push(element));
         }
         let (mut starts, mut neighbours, mut row) = (vec![0], Vec::new(), Vec::new());
-        for elements in touching {
+        for (node, elements) in touching.into_iter().enumerate() {
             row.clear();
+            row.push(node as u32);
             row.extend(elements.into_iter().flatten().map(|&node| node as u32));
             row.sort_unstable();
             row.dedup();

@@ -11,9 +11,14 @@ use crate::model::Model;
 
 impl<const D: usize> Body<D> {
     /// The Cauchy stress at the mesh's nodes: fitted to the integration points of each element,
-    /// then averaged over the elements at a node.
-    pub(crate) fn nodal_stresses(&self, model: &Model, motion: &Motion<D>) -> Vec<Matrix3<f64>> {
-        let mut sums = vec![(Matrix3::zeros(), 0.0); model.mesh.positions.len()];
+    /// then averaged over the elements at a node. The three are for the negative face of a shell, its
+    /// middle and its positive face, and are the same in a solid.
+    pub(crate) fn nodal_stresses(
+        &self,
+        model: &Model,
+        motion: &Motion<D>,
+    ) -> Vec<[Matrix3<f64>; 3]> {
+        let mut sums = vec![([Matrix3::zeros(); 3], 0.0); model.mesh.positions.len()];
         let mut fits = HashMap::new();
         for ((cell, section), element) in model
             .mesh
@@ -29,14 +34,25 @@ impl<const D: usize> Body<D> {
             let stresses = element.stresses(motion);
             // A layer has several points through its thickness at each point of the plane.
             let levels = stresses.len() / fit.ncols();
+            // Through a shell, a straight line is fitted.
+            let across = section
+                .formulation
+                .shell
+                .map(|shell| shell.across().gauss());
+            let share = |level: usize, face: f64| match &across {
+                Some(rule) => rule[level].1 * (0.5 + 1.5 * rule[level].0 * face),
+                None => 1.0 / levels as f64,
+            };
             for (a, &node) in cell.nodes.iter().enumerate() {
                 for (point, stress) in stresses.iter().enumerate() {
-                    sums[node].0 += stress * (fit[(a, point / levels)] / levels as f64);
+                    for (sum, face) in sums[node].0.iter_mut().zip([-1.0, 0.0, 1.0]) {
+                        *sum += stress * (fit[(a, point / levels)] * share(point % levels, face));
+                    }
                 }
                 sums[node].1 += 1.0;
             }
         }
-        let mean = |(sum, count): (Matrix3<f64>, f64)| {
+        let mean = |sum: Matrix3<f64>, count: f64| {
             let mut stress = sum / count.max(1.0);
             if model.mesh.dimension() == 2 {
                 // The shear in the upper half of a layer cancels that in the lower half.
@@ -46,7 +62,9 @@ impl<const D: usize> Body<D> {
             }
             stress
         };
-        sums.into_iter().map(mean).collect()
+        sums.into_iter()
+            .map(|(sums, count)| sums.map(|sum| mean(sum, count)))
+            .collect()
     }
 }
 

@@ -2,31 +2,36 @@
 
 use nalgebra::{Matrix3, Vector3};
 
-use super::{Formulation, Technique};
+use super::{Director, Formulation, Technique};
 use crate::math::{Point, inverse};
 use crate::mesh::{Cell, Mesh, Rule, Sample, interpolate};
 
 /// A cell with its formulation. Its functions are those of the cell's nodes, followed by those of
-/// the incompatible modes or of a layer's faces.
+/// a shell's directors, of the incompatible modes or of a layer's faces.
 #[derive(Clone, Copy)]
 pub(crate) struct Geometry<'a> {
     pub mesh: &'a Mesh,
     pub cell: &'a Cell,
     pub formulation: &'a Formulation,
+    /// One for each node of a thin cell.
+    pub directors: &'a [Director],
 }
 
 /// An integration point in the undeformed body.
 pub(crate) struct IntegrationPoint {
     pub sample: &'static Sample,
-    /// From -1 to 1 through a layer.
-    zeta: f64,
-    jacobian: Matrix3<f64>,
+    /// From -1 to 1 through a layer or a shell.
+    pub zeta: f64,
+    pub(super) jacobian: Matrix3<f64>,
     /// Not positive where the cell is inverted.
     pub volume: f64,
 }
 
 impl Geometry<'_> {
     pub(crate) fn sites(&self, rule: Rule) -> Vec<IntegrationPoint> {
+        if let Some(shell) = &self.formulation.shell {
+            return self.shell_points(rule, shell.across());
+        }
         // A layer is symmetric, so its upper half stands for both.
         let levels: Vec<(f64, f64)> = (self.formulation.layer.unwrap_or(Rule::One).gauss().iter())
             .filter(|level| level.0 >= 0.0)
@@ -66,11 +71,15 @@ impl Geometry<'_> {
     }
 
     pub(crate) fn position(&self, site: &IntegrationPoint) -> Point {
-        interpolate(&site.sample.values, self.mesh.points(self.cell))
+        let on_nodes = interpolate(&site.sample.values, self.mesh.points(self.cell));
+        (Vector3::from(on_nodes) + self.height(&site.sample.values, site.zeta)).into()
     }
 
     /// The functions by which the element has inertia.
     pub(crate) fn values(&self, site: &IntegrationPoint) -> Vec<f64> {
+        if self.formulation.shell.is_some() {
+            return self.shell_values(site);
+        }
         let mut values = site.sample.values.clone();
         // A mode of zero mean leaves the momentum to the nodes.
         let peak = if self.formulation.technique == Technique::Enhanced {
@@ -90,12 +99,18 @@ impl Geometry<'_> {
     pub(crate) fn load_values(&self, site: &IntegrationPoint) -> Vec<f64> {
         match self.formulation.technique {
             Technique::Enhanced => self.values(site),
+            _ if self.formulation.shell.is_some() => {
+                self.shell_functions(&site.sample.xi, site.zeta).values
+            }
             _ => site.sample.values.clone(),
         }
     }
 
     /// The gradients of all functions at the first site, then at the second, and so on.
     pub(super) fn gradients(&self, sites: &[IntegrationPoint]) -> Vec<Vector3<f64>> {
+        if self.formulation.shell.is_some() {
+            return self.shell_gradients(sites);
+        }
         let shape = self.cell.shape;
         let modes = self.formulation.modes(shape);
         let centre = self

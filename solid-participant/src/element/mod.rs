@@ -1,37 +1,34 @@
 //! Total-Lagrangian elements: energy, forces, tangent and stress from nodal displacements.
+//!
+//! Every unknown is a vector that is stored like a node's displacement. That includes a shell's
+//! directors and an element's own modes, so the solver knows of no rotations.
 
+mod closed_form;
+mod connector;
+mod continuum;
+mod director;
 mod formulation;
 mod geometry;
 mod hourglass;
-mod stiffness;
-#[cfg(test)]
-mod tests;
+mod joint;
+mod projection;
+mod shell;
+mod tying;
+
+use std::sync::Arc;
 
 use nalgebra::Matrix3;
 
-pub(crate) use self::formulation::{Formulation, Technique};
+use self::closed_form::ClosedForm;
+pub(crate) use self::connector::{Connector, Line, Resistance};
+use self::continuum::Continuum;
+pub(crate) use self::director::Director;
+pub(crate) use self::formulation::{Formulation, Shell, Technique, Theory};
 pub(crate) use self::geometry::Geometry;
-pub(crate) use self::stiffness::pair;
-use crate::material::{Law, Material};
-use crate::math::{Matrix, Vector, determinant, narrow};
-
-/// The most functions that an element has.
-const MAX_NODES: usize = 27;
-/// The most integration points of an element that smooths its dilatation.
-const MAX_SMOOTHED: usize = 8;
-
-pub(crate) struct Element<const D: usize> {
-    /// The cell's nodes, then the internal ones that hold modes.
-    pub nodes: Vec<usize>,
-    pub material: Material,
-    /// At each integration point, the gradient of every function.
-    gradients: Vec<Vector<D>>,
-    volumes: Vec<f64>,
-    /// Orthonormal linear functions at the integration points, one function after the other. The
-    /// dilatation is projected onto them unless there are none.
-    basis: Vec<f64>,
-    hourglass: Vec<f64>,
-}
+pub(crate) use self::joint::Joint;
+use self::shell::ThinElement;
+use crate::material::{Instant, Material};
+use crate::math::{Matrix, Vector};
 
 /// What the body's elements are evaluated for.
 #[derive(Clone, Copy)]
@@ -39,215 +36,131 @@ pub(crate) struct Motion<'a, const D: usize> {
     pub displacement: &'a [Vector<D>],
     /// The velocity times Rayleigh's stiffness coefficient, where there is such damping.
     pub rayleigh: Option<&'a [Vector<D>]>,
-    /// Without this, every material is taken as linear.
+    /// For dashpots.
+    pub velocity: Option<&'a [Vector<D>]>,
+    /// How much of a dashpot's coefficient the stiffness is to include, per time.
+    pub dashpot_rate: f64,
+    /// Without this, displacements are taken as small.
     pub nonlinear: bool,
+    /// Whether the stiffness serves the search for a static equilibrium.
+    pub is_static: bool,
+    pub now: Instant,
+    /// The history variables of all elements, at the start of the step.
+    pub history: &'a [f64],
 }
 
-impl<const D: usize> Element<D> {
-    /// The cell must not be inverted.
-    pub(crate) fn new(geometry: &Geometry, nodes: Vec<usize>, material: Material) -> Self {
-        let sites = geometry.sites(geometry.formulation.stiffness);
-        let volumes: Vec<f64> = sites.iter().map(|site| site.volume).collect();
-        let gradients: Vec<Vector<D>> = geometry
-            .gradients(&sites)
-            .into_iter()
-            .map(|g| narrow(&g.into()))
-            .collect();
-        let (mut basis, mut hourglass) = (Vec::new(), Vec::new());
-        match geometry.formulation.technique {
-            Technique::Enhanced if !material.plane_stress => {
-                let coordinate = |axis: usize| sites.iter().map(|s| s.sample.xi[axis]).collect();
-                let functions = [vec![1.0; sites.len()]]
-                    .into_iter()
-                    .chain((0..D).map(coordinate));
-                basis = orthonormal(functions, &volumes);
-            }
-            Technique::MeanStrain { stiffening } => {
-                hourglass =
-                    hourglass::vectors(geometry, f64::from(stiffening) * material.youngs_modulus());
-            }
-            _ => {}
-        }
+impl<'a, const D: usize> Motion<'a, D> {
+    /// A body that stands still.
+    pub(crate) fn at(displacement: &'a [Vector<D>], nonlinear: bool) -> Self {
         Self {
-            nodes,
-            material,
-            gradients,
-            volumes,
-            basis,
-            hourglass,
+            displacement,
+            rayleigh: None,
+            velocity: None,
+            dashpot_rate: 0.0,
+            nonlinear,
+            is_static: false,
+            now: Instant::default(),
+            history: &[],
         }
     }
+}
 
-    pub(crate) fn points(&self) -> usize {
-        self.volumes.len()
+pub(crate) trait Element<const D: usize>: Send + Sync {
+    /// The nodes whose unknowns it depends on, internal ones included.
+    fn nodes(&self) -> &[usize];
+
+    /// The number of integration points.
+    fn points(&self) -> usize {
+        1
     }
 
-    fn material(&self, motion: &Motion<D>) -> Material {
-        let law = if motion.nonlinear {
-            self.material.law
-        } else {
-            Law::Linear
-        };
-        Material {
-            law,
-            ..self.material
-        }
-    }
-
-    #[inline(always)]
-    fn gradients(&self, point: usize) -> &[Vector<D>] {
-        &self.gradients[point * self.nodes.len()..][..self.nodes.len()]
-    }
-
-    #[inline(always)]
-    fn gradient_of(&self, field: &[Vector<D>], point: usize) -> Matrix<D> {
-        let mut h = Matrix::zeros();
-        for (&node, g) in self.nodes.iter().zip(self.gradients(point)) {
-            h += field[node] * g.transpose();
-        }
-        h
-    }
-
-    /// The projection of a quantity onto the basis, if the element has one.
-    #[inline(always)]
-    fn smoothed(&self, at: impl Fn(usize) -> f64) -> Option<[f64; MAX_SMOOTHED]> {
-        if self.basis.is_empty() {
-            return None;
-        }
-        let (mut weighted, mut result) = ([0.0; MAX_SMOOTHED], [0.0; MAX_SMOOTHED]);
-        for (point, volume) in self.volumes.iter().enumerate() {
-            weighted[point] = at(point) * volume;
-        }
-        for function in self.basis.chunks_exact(self.points()) {
-            let coefficient: f64 = function.iter().zip(&weighted).map(|(f, w)| f * w).sum();
-            result
-                .iter_mut()
-                .zip(function)
-                .for_each(|(r, f)| *r += coefficient * f);
-        }
-        Some(result)
-    }
-
-    /// Calls `visit` with each integration point, its displacement gradient and its dilatation.
-    #[inline(always)]
-    fn strains(&self, motion: &Motion<D>, mut visit: impl FnMut(usize, &Matrix<D>, f64)) {
-        let (material, u) = (self.material(motion), motion.displacement);
-        let smoothed = self.smoothed(|point| material.dilatation(&self.gradient_of(u, point)));
-        for point in 0..self.points() {
-            let h = self.gradient_of(u, point);
-            visit(
-                point,
-                &h,
-                smoothed
-                    .as_ref()
-                    .map_or_else(|| material.dilatation(&h), |s| s[point]),
-            );
-        }
-    }
-
-    /// The amplitude of each hourglass mode in `field`, with the mode's vector.
-    fn hourglass_modes(&self, field: &[Vector<D>]) -> impl Iterator<Item = (Vector<D>, &[f64])> {
-        self.hourglass.chunks_exact(self.nodes.len()).map(|gamma| {
-            (
-                self.nodes
-                    .iter()
-                    .zip(gamma)
-                    .map(|(&node, &g)| field[node] * g)
-                    .sum(),
-                gamma,
-            )
-        })
-    }
+    fn energy(&self, motion: &Motion<D>) -> f64;
 
     /// Writes the elastic and viscous force on each node. Returns false if the motion has turned
     /// the element inside out.
-    pub(crate) fn forces(&self, motion: &Motion<D>, forces: &mut [Vector<D>]) -> bool {
-        let material = self.material(motion);
-        let smoothed_rate = motion.rayleigh.and_then(|rayleigh| {
-            self.smoothed(|point| {
-                let h = self.gradient_of(motion.displacement, point);
-                material
-                    .dilatation_gradient(&h)
-                    .dot(&self.gradient_of(rayleigh, point))
-            })
-        });
-        let mut upright = true;
-        forces.fill(Vector::zeros());
-        self.strains(
-            motion,
-            #[inline(always)]
-            |point, h, theta| {
-                upright &= determinant(&(Matrix::identity() + h)) > 0.0;
-                let mut stress = material.stress(h, theta);
-                if let Some(rayleigh) = motion.rayleigh {
-                    let (tangent, dh) = (
-                        material.tangent(h, theta),
-                        self.gradient_of(rayleigh, point),
-                    );
-                    let dtheta = smoothed_rate.map_or_else(|| tangent.t.dot(&dh), |s| s[point]);
-                    stress += tangent.apply(&dh, dtheta);
-                }
-                stress *= self.volumes[point];
-                for (force, g) in forces.iter_mut().zip(self.gradients(point)) {
-                    *force += stress * g;
-                }
-            },
-        );
-        if !self.hourglass.is_empty() {
-            for field in [Some(motion.displacement), motion.rayleigh]
-                .into_iter()
-                .flatten()
-            {
-                for (amplitude, gamma) in self.hourglass_modes(field) {
-                    forces
-                        .iter_mut()
-                        .zip(gamma)
-                        .for_each(|(force, &g)| *force += amplitude * g);
-                }
-            }
-        }
-        upright || material.law == Law::Linear
+    fn forces(&self, motion: &Motion<D>, forces: &mut [Vector<D>]) -> bool;
+
+    /// Writes the derivative of the elastic force on node `a` with respect to the displacement of
+    /// node `b`, for all `a >= b`, at [`pair`].
+    fn stiffness(&self, motion: &Motion<D>, blocks: &mut [Matrix<D>]);
+
+    /// The Cauchy stress at each integration point, without Rayleigh damping.
+    fn stresses(&self, _motion: &Motion<D>) -> Vec<Matrix3<f64>> {
+        Vec::new()
     }
 
-    pub(crate) fn energy(&self, motion: &Motion<D>) -> f64 {
-        let material = self.material(motion);
-        let modes = self.hourglass_modes(motion.displacement);
-        let mut energy: f64 = modes
-            .map(|(amplitude, _)| amplitude.norm_squared() / 2.0)
-            .sum();
-        self.strains(motion, |point, h, theta| {
-            energy += material.energy(h, theta) * self.volumes[point]
-        });
-        energy
-    }
+    /// Takes its own part of `history`, a copy of the motion's, to the end of the step.
+    fn update_history(&self, _motion: &Motion<D>, _history: &mut [f64]) {}
 
-    /// The elastic Cauchy stress at each integration point.
-    pub(crate) fn stresses(&self, motion: &Motion<D>) -> Vec<Matrix3<f64>> {
-        let material = self.material(motion);
-        let mut stresses = Vec::with_capacity(self.points());
-        self.strains(motion, |_, h, theta| {
-            stresses.push(material.cauchy(h, theta))
-        });
-        stresses
+    /// The number of blocks in the lower triangle of the stiffness.
+    fn pairs(&self) -> usize {
+        pair(self.nodes().len(), 0)
     }
 }
 
-/// Gram-Schmidt on functions given at points of the given volumes.
-fn orthonormal(functions: impl Iterator<Item = Vec<f64>>, volumes: &[f64]) -> Vec<f64> {
-    let product = |a: &[f64], b: &[f64]| -> f64 {
-        (0..volumes.len()).map(|p| a[p] * b[p] * volumes[p]).sum()
-    };
-    let mut basis: Vec<f64> = Vec::new();
-    for mut function in functions {
-        for earlier in basis.chunks_exact(volumes.len()) {
-            let overlap = product(&function, earlier);
-            function
-                .iter_mut()
-                .zip(earlier)
-                .for_each(|(f, e)| *f -= overlap * e);
-        }
-        let norm = product(&function, &function).sqrt();
-        basis.extend(function.iter().map(|f| f / norm));
+/// What an element of a cell is built from, besides its geometry.
+pub(crate) struct Parts {
+    pub nodes: Vec<usize>,
+    pub material: Arc<Material>,
+    /// Where its history variables start among those of all elements.
+    pub history_start: usize,
+}
+
+impl Parts {
+    /// Where the history variables of an integration point lie.
+    fn history(&self, point: usize) -> std::ops::Range<usize> {
+        let width = self.material.history_len();
+        self.history_start + point * width..self.history_start + (point + 1) * width
     }
-    basis
+}
+
+/// The element of a cell that is not inverted.
+pub(crate) fn of_cell<const D: usize>(geometry: &Geometry, parts: Parts) -> Box<dyn Element<D>> {
+    let formulation = geometry.formulation;
+    match parts.material.closed_form() {
+        _ if formulation.shell.is_some_and(|shell| !shell.is_solid()) => {
+            Box::new(ThinElement::new(geometry, parts))
+        }
+        Some(material) if formulation.technique != Technique::Mixed => {
+            Box::new(ClosedForm::new(geometry, parts.nodes, material))
+        }
+        _ => Box::new(Continuum::new(geometry, parts)),
+    }
+}
+
+/// Where the block of nodes `a >= b` lies in a lower triangle stored row by row.
+#[inline(always)]
+pub(crate) const fn pair(a: usize, b: usize) -> usize {
+    a * (a + 1) / 2 + b
+}
+
+fn add_lower<const D: usize>(
+    blocks: &mut [Matrix<D>],
+    n: usize,
+    block: impl Fn(usize, usize) -> Matrix<D>,
+) {
+    for a in 0..n {
+        for b in 0..=a {
+            blocks[pair(a, b)] += block(a, b);
+        }
+    }
+}
+
+/// Adds Rayleigh's damping force by way of the stiffness, for an element of two nodes at most.
+fn add_rayleigh<const D: usize>(
+    element: &impl Element<D>,
+    motion: &Motion<D>,
+    forces: &mut [Vector<D>],
+) {
+    let Some(rate) = motion.rayleigh else { return };
+    let mut blocks = [Matrix::zeros(); pair(2, 0)];
+    element.stiffness(motion, &mut blocks[..element.pairs()]);
+    for (a, force) in forces.iter_mut().enumerate() {
+        for (b, &node) in element.nodes().iter().enumerate() {
+            *force += match a >= b {
+                true => blocks[pair(a, b)] * rate[node],
+                false => blocks[pair(b, a)].tr_mul(&rate[node]),
+            };
+        }
+    }
 }

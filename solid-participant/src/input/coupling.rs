@@ -3,18 +3,24 @@
 use glissade_coupling::Adapter;
 use glissade_formats::InputError;
 
-use super::find_group;
 use crate::case::Coupled;
-use crate::interface::{Interface, Unsuitable};
+use crate::interface::{Interface, ShellSurface, Unsuitable};
+use crate::math::Point;
 use crate::mesh::Group;
-use crate::model::{Increments, Model};
+use crate::model::{Increments, Load, Model};
 
-/// Couples a model of one stage. `default` is the surface of an interface that names none, and
-/// `step` the largest step, if the input has one.
+/// What of a model is wet.
+pub(super) struct Wetting<'a> {
+    /// The surface of an interface that names none.
+    pub default: &'a Group,
+    pub shells: ShellSurface,
+}
+
+/// Couples the last stage of a model. `step` is the largest step, if the input has one.
 pub(super) fn couple(
     model: &mut Model,
     mut adapter: Adapter,
-    default: &Group,
+    wetting: &Wetting,
     step: Option<f64>,
 ) -> Result<Coupled, InputError> {
     let mesh = &model.mesh;
@@ -25,7 +31,7 @@ pub(super) fn couple(
     for boundary in adapter.boundaries() {
         let mut group = Group::default();
         for name in &boundary.locations {
-            let Some(part) = find_group(mesh, name) else {
+            let Some(part) = mesh.find_group(name) else {
                 let error =
                     adapter.error_on(name, format!("the solid has no set or surface `{name}`"));
                 return Err(error.suggest(name, mesh.groups.keys()));
@@ -33,7 +39,7 @@ pub(super) fn couple(
             group.extend(&wet(model, part));
         }
         if boundary.locations.is_empty() {
-            group = wet(model, default);
+            group = wet(model, wetting.default);
         }
         let mesh_name = &boundary.meshes[0].name;
         let refuse = |unsuitable| {
@@ -49,7 +55,9 @@ pub(super) fn couple(
                 .remedy("a 3D mesh serves a 2D interface only if it is one element thick along z"),
         }
         };
-        interfaces.push(Interface::new(model, &group, adapter.dimensions()).map_err(refuse)?);
+        interfaces.push(
+            Interface::new(model, &group, adapter.dimensions(), wetting.shells).map_err(refuse)?,
+        );
     }
     if let Some(&thickness) = interfaces
         .iter()
@@ -58,6 +66,8 @@ pub(super) fn couple(
     {
         adapter.set_default_depth(thickness);
     }
+
+    adapter.declare(gravity(model));
 
     let Some(first_step) = step
         .into_iter()
@@ -70,7 +80,7 @@ pub(super) fn couple(
         );
         return Err(error.remedy("set `time_step` in [analysis]"));
     };
-    model.stages[0].increments = Increments::fixed(first_step);
+    model.stages[model.preliminary].increments = Increments::fixed(first_step);
     Ok(Coupled {
         adapter,
         interfaces,
@@ -93,4 +103,27 @@ fn wet(model: &Model, group: &Group) -> Group {
         wet.nodes.clone_from(&group.nodes);
     }
     wet
+}
+
+/// The force per mass in time on the first cell that has any, if the coupled stage has gravity.
+fn gravity(model: &Model) -> Option<impl Fn(f64) -> Point> {
+    let weights = || {
+        model
+            .first_stage()
+            .loads
+            .iter()
+            .filter_map(|load| match load {
+                Load::Gravity { on, value } => Some((&on.cells, value)),
+                _ => None,
+            })
+    };
+    let cell = *weights().find_map(|(cells, _)| cells.first())?;
+    let values: Vec<_> = weights()
+        .filter(|it| it.0.contains(&cell))
+        .map(|it| it.1)
+        .collect();
+    let position = model.mesh.positions[model.mesh.cells[cell].nodes[0]];
+    Some(move |time| {
+        std::array::from_fn(|i| values.iter().map(|it| it[i].at(&position, time)).sum())
+    })
 }

@@ -1,6 +1,7 @@
 //! Reads a `solid.toml` or a deck into a valid case.
 
 mod adapter_yaml;
+mod body_cells;
 mod coupling;
 mod deck;
 mod gmsh;
@@ -10,17 +11,13 @@ mod toml;
 use std::path::Path;
 
 use glissade_coupling::{Adapter, Role, Settings};
-use glissade_formats::{InputError, MESH_LIMIT, Source};
+use glissade_formats::{InputError, MESH_LIMIT, SETTINGS_LIMIT, Source};
 
 pub use self::adapter_yaml::check_adapter_config;
 #[cfg(test)]
 pub(crate) use self::deck::elements;
 use crate::case::Case;
-use crate::mesh::{Group, Mesh};
-use crate::model::{Flaw, Model};
-
-/// Steps beyond which a run would not end in any useful time.
-const MAX_STEPS: f64 = 1e10;
+use crate::interface::ShellSurface;
 
 /// The JSON Schema of `solid.toml`.
 pub(crate) fn schema() -> String {
@@ -38,16 +35,24 @@ pub(crate) enum Participation<'a> {
 }
 
 pub(crate) fn read(path: &Path, participation: Participation) -> Result<Case, InputError> {
-    if !is_deck(path) {
-        return toml::read(
-            &glissade_formats::toml::TomlFile::read(path)?,
-            participation,
-        );
+    let limit = if is_deck(path) {
+        MESH_LIMIT
+    } else {
+        SETTINGS_LIMIT
+    };
+    parse(Source::read(path, limit)?, participation)
+}
+
+/// The name of the source tells a deck from settings.
+pub(crate) fn parse(source: Source, participation: Participation) -> Result<Case, InputError> {
+    if !is_deck(source.path()) {
+        return toml::read(&source.into(), participation);
     }
-    let source = Source::read(path, MESH_LIMIT)?;
     let mut deck = deck::read(&source)?;
     let mut coupled = None;
-    if let Participation::Coupled { name } = participation {
+    if let Participation::Coupled { name } = participation
+        && deck.can_couple()
+    {
         let adapter = if let Some(adapter) = Adapter::find(Role::Solid, None, &source)? {
             deck.warnings.extend(adapter_yaml::passed_over(&source));
             adapter
@@ -63,7 +68,7 @@ pub(crate) fn read(path: &Path, participation: Participation) -> Result<Case, In
             })?
         };
         require_name(&adapter, name)?;
-        coupled = Some(deck.couple(adapter, &source)?);
+        coupled = Some(deck.couple(adapter, &source, ShellSurface::default())?);
     }
     Ok(Case::new(deck.model, &source, coupled, deck.warnings))
 }
@@ -89,46 +94,4 @@ pub fn check_deck(source: &Source) -> Result<(), InputError> {
 fn is_deck(path: &Path) -> bool {
     path.extension()
         .is_some_and(|extension| extension.eq_ignore_ascii_case("inp"))
-}
-
-/// The group of a name. Letter case matters only where it tells two groups apart.
-fn find_group<'a>(mesh: &'a Mesh, name: &str) -> Option<&'a Group> {
-    let mut alike = mesh
-        .groups
-        .iter()
-        .filter(|(other, _)| other.eq_ignore_ascii_case(name));
-    mesh.groups.get(name).or_else(|| {
-        alike
-            .next()
-            .filter(|_| alike.next().is_none())
-            .map(|(_, group)| group)
-    })
-}
-
-/// The cause of a flaw, and its remedy.
-fn describe(flaw: &Flaw, model: &Model) -> (String, &'static str) {
-    let id = |cell: usize| model.mesh.cells[cell].id;
-    match *flaw {
-        Flaw::Inverted { cell, count } => (
-            match count {
-                1 => format!("element {} is inverted or flat", id(cell)),
-                _ => format!(
-                    "element {} is inverted or flat, and so are {} more",
-                    id(cell),
-                    count - 1
-                ),
-            },
-            "check its nodes' positions and their order: the first face runs anticlockwise, seen from +z \
-             in a plane element and from inside a solid one",
-        ),
-        Flaw::Unconstrained {
-            cell, ref motion, ..
-        } => (
-            format!(
-                "the body with element {} is unconstrained: it can {motion}",
-                id(cell)
-            ),
-            "a static analysis needs supports against every rigid motion; add one, or use a dynamic analysis",
-        ),
-    }
 }

@@ -1,9 +1,12 @@
 //! The lower triangle of the tangent, over the free unknowns in their order of elimination.
 
+use std::collections::BTreeMap;
+
 use faer::sparse::{SparseColMatRef, SymbolicSparseColMat};
 
 use super::ordering::elimination_order;
-use crate::body::Body;
+use crate::body::{Body, Graph};
+use crate::constraints::Expansion;
 use crate::element::pair;
 use crate::math::{Matrix, Vector};
 
@@ -21,15 +24,26 @@ pub(crate) struct SparseMatrix<const D: usize> {
     /// The edge for each pair of nodes of each element, and where each element's pairs start.
     element_edges: Vec<u32>,
     element_starts: Vec<usize>,
+    /// For each node, how it follows from the unknowns, unless it simply has its own. Empty if all do.
+    expansions: Vec<Option<Expansion<D>>>,
+}
+
+/// What the unknowns of a linear system are.
+pub(crate) struct Unknowns<'a, const D: usize> {
+    /// For each node, the components along its own axes that are none.
+    pub held: &'a [[bool; D]],
+    pub expansions: &'a BTreeMap<usize, Expansion<D>>,
+    /// Where the elements' internal nodes start.
+    pub first_internal: usize,
 }
 
 impl<const D: usize> SparseMatrix<D> {
-    pub(super) fn new(body: &Body<D>, held: &[[bool; D]], mesh_nodes: usize) -> Self {
-        let graph = &body.graph;
+    pub(super) fn new(body: &Body<D>, unknowns: &Unknowns<D>) -> Self {
+        let (graph, held) = (&body.graph, unknowns.held);
         let free: Vec<usize> = (0..body.nodes())
             .filter(|&n| held[n].contains(&false))
             .collect();
-        let order = elimination_order(graph, &free, mesh_nodes);
+        let order = elimination_order(graph, &free, unknowns.first_internal);
         let mut equations = vec![[NONE; D]; body.nodes()];
         let mut count = 0;
         for &node in &order {
@@ -61,7 +75,7 @@ impl<const D: usize> SparseMatrix<D> {
         }
 
         let (mut element_edges, mut element_starts) = (Vec::new(), Vec::new());
-        for nodes in body.elements.iter().map(|element| &element.nodes) {
+        for nodes in body.elements.iter().map(|element| element.nodes()) {
             element_starts.push(element_edges.len());
             for (a, &node) in nodes.iter().enumerate() {
                 element_edges.extend(
@@ -73,7 +87,19 @@ impl<const D: usize> SparseMatrix<D> {
         }
         let (values, size) = (vec![0.0; rows.len()], count as usize);
         let pattern = SymbolicSparseColMat::new_checked(size, size, starts, None, rows);
+        let mut expansions = vec![
+            None;
+            if unknowns.expansions.is_empty() {
+                0
+            } else {
+                body.nodes()
+            }
+        ];
+        for (&node, expansion) in unknowns.expansions {
+            expansions[node] = Some(expansion.clone());
+        }
         Self {
+            expansions,
             equations,
             pattern,
             values,
@@ -93,6 +119,12 @@ impl<const D: usize> SparseMatrix<D> {
 
     pub(super) fn diagonal(&self, equation: usize) -> f64 {
         self.values[self.pattern.col_ptr()[equation] as usize]
+    }
+
+    pub(crate) fn trace(&self) -> f64 {
+        (0..self.size())
+            .map(|equation| self.diagonal(equation))
+            .sum()
     }
 
     /// The node whose motion an equation describes.
@@ -116,7 +148,12 @@ impl<const D: usize> SparseMatrix<D> {
                 .zip(body.mass_row(a))
                 .filter(|(_, (b, _))| *b <= a)
             {
-                self.add_on_edge(edge, a, b, &Matrix::from_diagonal_element(factor * mass));
+                self.add_block(
+                    &body.graph,
+                    edge,
+                    [a, b],
+                    &Matrix::from_diagonal_element(factor * mass),
+                );
             }
         }
     }
@@ -124,12 +161,12 @@ impl<const D: usize> SparseMatrix<D> {
     /// Adds `factor` times an element's stiffness.
     pub(crate) fn add_element(
         &mut self,
+        body: &Body<D>,
         element: usize,
-        nodes: &[usize],
         blocks: &[Matrix<D>],
         factor: f64,
     ) {
-        let start = self.element_starts[element];
+        let (start, nodes) = (self.element_starts[element], body.elements[element].nodes());
         for a in 0..nodes.len() {
             for b in 0..=a {
                 let edge = self.element_edges[start + pair(a, b)] as usize;
@@ -138,14 +175,47 @@ impl<const D: usize> SparseMatrix<D> {
                     // A collapsed cell lists a node twice.
                     block += block.transpose();
                 }
-                self.add_on_edge(edge, nodes[a], nodes[b], &block);
+                self.add_block(&body.graph, edge, [nodes[a], nodes[b]], &block);
             }
         }
     }
 
     /// Adds a block in the rows of node `a` and the columns of node `b`, and its mirror image.
     #[inline]
-    pub(crate) fn add_on_edge(&mut self, edge: usize, a: usize, b: usize, block: &Matrix<D>) {
+    pub(crate) fn add_block(
+        &mut self,
+        graph: &Graph,
+        edge: usize,
+        [a, b]: [usize; 2],
+        block: &Matrix<D>,
+    ) {
+        if self.expansion(a).is_none() && self.expansion(b).is_none() {
+            return self.add_on_edge(edge, a, b, block);
+        }
+        let [rows, columns] = [a, b].map(|node| {
+            self.expansion(node)
+                .cloned()
+                .unwrap_or_else(|| vec![(node, Matrix::identity())])
+        });
+        for (m, left) in &rows {
+            for (n, right) in columns.iter().filter(|(n, _)| a != b || n <= m) {
+                let mut part = left.tr_mul(block) * right;
+                if a != b && m == n {
+                    part += part.transpose();
+                }
+                self.add_on_edge(graph.edge(*m, *n), *m, *n, &part);
+            }
+        }
+    }
+
+    #[inline]
+    fn expansion(&self, node: usize) -> Option<&Expansion<D>> {
+        self.expansions.get(node)?.as_ref()
+    }
+
+    /// The same, for the unknowns of two nodes.
+    #[inline]
+    fn add_on_edge(&mut self, edge: usize, a: usize, b: usize, block: &Matrix<D>) {
         let (mut rows, mut columns, mut block) = (self.equations[a], self.equations[b], *block);
         let first = |equations: [u32; D]| equations.into_iter().min().unwrap_or(NONE);
         if first(rows) < first(columns) {
@@ -168,19 +238,35 @@ impl<const D: usize> SparseMatrix<D> {
         }
     }
 
-    pub(super) fn gather(&self, field: &[Vector<D>], unknowns: &mut [f64]) {
-        for (equations, value) in self.equations.iter().zip(field) {
+    pub(super) fn gather(&self, forces: &[Vector<D>], unknowns: &mut [f64]) {
+        unknowns.fill(0.0);
+        let mut add = |node: usize, force: &Vector<D>| {
+            let equations = self.equations[node];
             for axis in (0..D).filter(|&axis| equations[axis] != NONE) {
-                unknowns[equations[axis] as usize] = value[axis];
+                unknowns[equations[axis] as usize] += force[axis];
+            }
+        };
+        for (node, force) in forces.iter().enumerate() {
+            match self.expansion(node) {
+                None => add(node, force),
+                Some(terms) => terms
+                    .iter()
+                    .for_each(|(other, map)| add(*other, &map.tr_mul(force))),
             }
         }
     }
 
     pub(super) fn scatter(&self, unknowns: &[f64], field: &mut [Vector<D>]) {
-        for (equations, value) in self.equations.iter().zip(field) {
-            *value = equations
+        let own = |node: usize| -> Vector<D> {
+            self.equations[node]
                 .map(|e| unknowns.get(e as usize).copied().unwrap_or(0.0))
-                .into();
+                .into()
+        };
+        for (node, value) in field.iter_mut().enumerate() {
+            *value = match self.expansion(node) {
+                None => own(node),
+                Some(terms) => terms.iter().map(|(other, map)| map * own(*other)).sum(),
+            };
         }
     }
 }

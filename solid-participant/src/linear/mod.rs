@@ -11,7 +11,7 @@ use faer::sparse::linalg::cholesky::{
 };
 use faer::{Conj, MatMut, Par, Side};
 
-pub(crate) use self::matrix::SparseMatrix;
+pub(crate) use self::matrix::{SparseMatrix, Unknowns};
 use crate::body::Body;
 use crate::math::Vector;
 
@@ -40,16 +40,11 @@ pub(crate) struct LinearSystem<const D: usize> {
 }
 
 impl<const D: usize> LinearSystem<D> {
-    /// A system for the components that are not `held`.
-    pub(crate) fn new(
-        body: &Body<D>,
-        held: &[[bool; D]],
-        mesh_nodes: usize,
-    ) -> Result<Self, TooLarge> {
+    pub(crate) fn new(body: &Body<D>, unknowns: &Unknowns<D>) -> Result<Self, TooLarge> {
         if body.graph.edges() * D * D > i32::MAX as usize {
             return Err(TooLarge);
         }
-        let matrix = SparseMatrix::new(body, held, mesh_nodes);
+        let matrix = SparseMatrix::new(body, unknowns);
         let upper = matrix
             .lower()
             .symbolic()

@@ -1,17 +1,19 @@
 //! The loads of a stage as forces on the nodes.
 
 mod dead;
+mod moment;
 mod patch;
 
 use nalgebra::Vector3;
 
 use self::dead::{DeadLoad, LoadPoint};
-pub(crate) use self::patch::Patch;
+use self::moment::Moment;
+use self::patch::Patch;
 use crate::body::Body;
 use crate::linear::SparseMatrix;
 use crate::math::{Vector, narrow, widen};
-use crate::mesh::Face;
-use crate::model::{Field, Load, Model, Stage};
+use crate::mesh::{Face, Sample};
+use crate::model::{Field, Load, Mass, Model, Stage};
 
 struct Spin {
     masses: Vec<LoadPoint>,
@@ -24,83 +26,82 @@ pub(crate) struct Loads {
     dead: Vec<DeadLoad>,
     pressures: Vec<(Vec<Patch>, Field)>,
     spins: Vec<Spin>,
+    moments: Vec<Moment>,
     nonlinear: bool,
 }
 
 impl Loads {
     pub(crate) fn new<const D: usize>(model: &Model, body: &Body<D>, stage: &Stage) -> Self {
-        let patch = |&face: &Face| {
-            Patch::new(
-                model,
-                body,
-                face,
-                model.sections[face.cell].formulation.load,
-            )
+        let patch = |&face: &Face| Patch::new(model, body, face);
+        let on_node = |node: usize, weight: f64| LoadPoint {
+            position: model.mesh.positions[node],
+            weight,
+            shares: vec![(node, 1.0)],
         };
-        let masses = |&cell: &usize| -> Vec<LoadPoint> {
-            let (geometry, element) = (model.geometry(cell), &body.elements[cell]);
-            let mass_point = |site| {
-                let shares = element
-                    .nodes
+        let in_cell = |&cell: &usize| -> Vec<LoadPoint> {
+            let (geometry, nodes) = (model.geometry(cell), body.elements[cell].nodes());
+            let point = |site| LoadPoint {
+                position: geometry.position(&site),
+                weight: model.sections[cell].material.density * site.volume,
+                shares: nodes
                     .iter()
                     .copied()
                     .zip(geometry.load_values(&site))
-                    .collect();
-                LoadPoint {
-                    position: geometry.position(&site),
-                    weight: element.material.density * site.volume,
-                    shares,
-                }
+                    .collect(),
             };
             geometry
                 .sites(geometry.formulation.load)
                 .into_iter()
-                .map(mass_point)
+                .map(point)
                 .collect()
         };
+        let masses = |on: &Mass| -> Vec<LoadPoint> {
+            let points = on.points.iter().map(|it| on_node(it.node, it.mass));
+            on.cells.iter().flat_map(in_cell).chain(points).collect()
+        };
 
+        let mut moments = Vec::new();
         let (mut dead, mut pressures, mut spins) = (Vec::new(), Vec::new(), Vec::new());
         for load in &stage.loads {
             match load {
                 Load::Force { nodes, value } => {
-                    let points = nodes.iter().map(|&node| LoadPoint {
-                        position: model.mesh.positions[node],
-                        weight: 1.0,
-                        shares: vec![(node, 1.0)],
-                    });
-                    dead.push(DeadLoad::new(value, points));
+                    dead.push(DeadLoad::new(
+                        value,
+                        nodes.iter().map(|&node| on_node(node, 1.0)),
+                    ));
+                }
+                Load::Moment { nodes, value } => {
+                    moments.extend(nodes.iter().map(|&node| Moment::new(model, node, value)));
                 }
                 Load::Traction { faces, value } => {
                     let points = faces.iter().map(patch).flat_map(|patch| {
-                        patch.samples.iter().map(move |sample| {
-                            let shares = patch
+                        let point = |sample: &Sample| LoadPoint {
+                            position: patch.position(sample),
+                            weight: patch.area::<D>(sample, &[]).norm(),
+                            shares: patch
                                 .nodes
                                 .iter()
                                 .copied()
                                 .zip(sample.values.clone())
-                                .collect();
-                            LoadPoint {
-                                position: patch.position(sample),
-                                weight: patch.area::<D>(sample, &[]).norm(),
-                                shares,
-                            }
-                        })
+                                .collect(),
+                        };
+                        patch.samples.iter().map(point).collect::<Vec<_>>()
                     });
                     dead.push(DeadLoad::new(value, points));
                 }
-                Load::Gravity { cells, value } => {
-                    dead.push(DeadLoad::new(value, cells.iter().flat_map(masses)));
+                Load::Gravity { on, value } => {
+                    dead.push(DeadLoad::new(value, masses(on).into_iter()))
                 }
                 Load::Pressure { faces, value } => {
                     pressures.push((faces.iter().map(patch).collect(), value.clone()));
                 }
                 Load::Spin {
-                    cells,
+                    on,
                     origin,
                     axis,
                     rate_squared,
                 } => spins.push(Spin {
-                    masses: cells.iter().flat_map(masses).collect(),
+                    masses: masses(on),
                     origin: (*origin).into(),
                     axis: (*axis).into(),
                     rate_squared: rate_squared.clone(),
@@ -111,6 +112,7 @@ impl Loads {
             dead,
             pressures,
             spins,
+            moments,
             nonlinear: stage.nonlinear,
         }
     }
@@ -129,9 +131,12 @@ impl Loads {
         forces: &mut [Vector<D>],
     ) {
         let displacement = if self.nonlinear { displacement } else { &[] };
+        self.moments
+            .iter()
+            .for_each(|it| it.add(time, displacement, forces));
         for (patches, field) in &self.pressures {
             for patch in patches {
-                for sample in patch.samples {
+                for sample in patch.samples.iter() {
                     let pressure = field.at(&patch.position(sample), time);
                     patch.spread(sample, patch.area(sample, displacement) * -pressure, forces);
                 }
@@ -173,7 +178,7 @@ impl Loads {
     ) {
         for (patches, field) in self.pressures.iter().filter(|_| self.nonlinear) {
             for patch in patches {
-                for sample in patch.samples {
+                for sample in patch.samples.iter() {
                     let pressure = field.at(&patch.position(sample), time);
                     patch.add_pressure_stiffness(sample, pressure, displacement, body, matrix);
                 }

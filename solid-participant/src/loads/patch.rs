@@ -1,48 +1,63 @@
 //! One face of the body, in any deformed state.
 
+use std::borrow::Cow;
+
 use nalgebra::{Matrix3, Vector3};
 
 use crate::body::Body;
 use crate::linear::SparseMatrix;
 use crate::math::{Matrix, Point, Vector, narrow, widen};
-use crate::mesh::{Face, Rule, Sample, Shape, interpolate};
+use crate::mesh::{Face, Sample, interpolate};
 use crate::model::Model;
 
 pub(crate) struct Patch {
-    pub shape: Shape,
     pub nodes: Vec<usize>,
-    pub samples: &'static [Sample],
+    pub samples: Cow<'static, [Sample]>,
     positions: Vec<Point>,
-    thickness: f64,
+    /// The second side of a face that is given as a line.
+    across: Option<Vector3<f64>>,
     /// On the edge of a layer, the nodes that hold half its change of thickness.
     swelling: Vec<usize>,
 }
 
 impl Patch {
-    pub(crate) fn new<const D: usize>(
-        model: &Model,
-        body: &Body<D>,
-        face: Face,
-        rule: Rule,
-    ) -> Self {
-        let (mesh, formulation) = (&model.mesh, &model.sections[face.cell].formulation);
-        let (cell, shape) = (&mesh.cells[face.cell], mesh.face_shape(face));
-        let nodes: Vec<usize> = mesh.face_nodes(face).collect();
-        let internal = &body.elements[face.cell].nodes[cell.nodes.len()..];
+    pub(crate) fn new<const D: usize>(model: &Model, body: &Body<D>, face: Face) -> Self {
+        let (mesh, geometry) = (&model.mesh, model.geometry(face.cell));
+        let (cell, formulation, own) = (
+            geometry.cell,
+            geometry.formulation,
+            body.elements[face.cell].nodes(),
+        );
+        if formulation.shell.is_some_and(|shell| shell.is_solid()) || geometry.has_centre() {
+            let positions = geometry.shell_positions();
+            return Self {
+                nodes: own[..positions.len()].to_vec(),
+                samples: geometry.shell_side(face.side, formulation.face_load).into(),
+                positions,
+                across: None,
+                swelling: Vec::new(),
+            };
+        }
+        let (shape, nodes): (_, Vec<usize>) =
+            (mesh.face_shape(face), mesh.face_nodes(face).collect());
         let swelling = match formulation.layer {
             Some(_) => cell.shape.sides()[face.side]
                 .iter()
-                .map(|&a| internal[a])
+                .map(|&a| own[cell.nodes.len() + a])
                 .collect(),
             None => Vec::new(),
         };
-        let positions = nodes.iter().map(|&node| mesh.positions[node]).collect();
+        let across = if mesh.is_edge_of_thin(face) {
+            let ends = &cell.shape.sides()[face.side - Face::FIRST_EDGE];
+            geometry.directors[ends[0]].vector + geometry.directors[ends[1]].vector
+        } else {
+            Vector3::z() * formulation.thickness
+        };
         Self {
-            shape,
+            positions: nodes.iter().map(|&node| mesh.positions[node]).collect(),
             nodes,
-            samples: rule.on(shape),
-            positions,
-            thickness: formulation.thickness,
+            samples: formulation.face_load.on(shape).into(),
+            across: (shape.dimension() == 1).then_some(across),
             swelling,
         }
     }
@@ -72,14 +87,14 @@ impl Patch {
             tangents[0] += x * slope[0];
             tangents[1] += x * slope[1];
         }
-        if self.shape.dimension() == 1 {
+        if let Some(across) = self.across {
             let swell: f64 = self
                 .swelling
                 .iter()
                 .zip(&sample.values)
                 .map(|(&n, v)| moved(n).z * v)
                 .sum();
-            tangents[1] = Vector3::z() * (self.thickness + 2.0 * swell);
+            tangents[1] = across + Vector3::z() * (2.0 * swell);
         }
         tangents
     }
@@ -132,7 +147,12 @@ impl Patch {
             {
                 let block = (derivative(a, b) + derivative(b, a).transpose()) / 2.0;
                 let block = Matrix::from_fn(|i, k| block[(i, k)]);
-                matrix.add_on_edge(body.graph.edge(row, column), row, column, &block);
+                matrix.add_block(
+                    &body.graph,
+                    body.graph.edge(row, column),
+                    [row, column],
+                    &block,
+                );
             }
         }
     }

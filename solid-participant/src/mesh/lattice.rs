@@ -11,6 +11,7 @@ pub(super) type Index = [i64; 3];
 /// The corners of the simplices that fill a square or a cube. All share its main diagonal, so
 /// that neighbours split their common face alike.
 const TRIANGLES: [&[usize]; 2] = [&[0, 1, 2], &[0, 2, 3]];
+const WEDGES: [&[usize]; 2] = [&[0, 1, 2, 4, 5, 6], &[0, 2, 3, 4, 6, 7]];
 const TETRAHEDRA: [&[usize]; 6] = [
     &[0, 1, 2, 6],
     &[0, 2, 3, 6],
@@ -42,6 +43,7 @@ impl Lattice {
         let pattern = match shape.linear() {
             Shape::TRI3 => TRIANGLES.iter().map(simplex).collect(),
             Shape::TET4 => TETRAHEDRA.iter().map(simplex).collect(),
+            Shape::WEDGE6 => WEDGES.iter().map(simplex).collect(),
             _ => vec![shape.nodes().iter().map(offset).collect()],
         };
         let (mesh, indices, known) = Default::default();

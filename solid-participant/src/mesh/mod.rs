@@ -5,6 +5,7 @@ pub(crate) mod disc;
 mod lattice;
 mod quadrature;
 mod shape;
+mod thin;
 
 use std::collections::{BTreeMap, HashMap};
 
@@ -22,7 +23,8 @@ pub(crate) struct Cell {
     pub nodes: Vec<usize>,
 }
 
-/// One side of a cell: an edge in a plane mesh, a face in a solid one.
+/// One side of a cell: an edge in a plane mesh, a face in a solid one. A thin cell has
+/// [`Face::NEGATIVE`] and [`Face::POSITIVE`], and then its edges.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(crate) struct Face {
     pub cell: usize,
@@ -37,7 +39,7 @@ pub(crate) struct Group {
     pub cells: Vec<usize>,
 }
 
-/// Cells of one dimension, two or three.
+/// Cells in two or three dimensions. A thin cell, of a shell or a membrane, has one dimension less.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Mesh {
     pub positions: Vec<Point>,
@@ -45,19 +47,24 @@ pub(crate) struct Mesh {
     pub node_ids: Vec<u64>,
     pub cells: Vec<Cell>,
     pub groups: BTreeMap<String, Group>,
+    /// The dimension of space, if the first cell does not tell it.
+    pub space: Option<usize>,
+}
+
+impl Face {
+    /// The side of a thin cell that its normal points away from, and the one that it points to.
+    pub(crate) const NEGATIVE: usize = 0;
+    pub(crate) const POSITIVE: usize = 1;
+    pub(crate) const FIRST_EDGE: usize = 2;
 }
 
 impl Cell {
-    /// Turns the cell inside out by exchanging its first two reference axes.
+    /// Turns the cell inside out.
     pub(crate) fn mirror(&mut self) {
-        let partner = |&[r, s, t]: &Point| self.shape.node_at(&[s, r, t]);
-        self.nodes = (self
-            .shape
-            .nodes()
+        self.nodes = self.shape.orders()[0]
             .iter()
-            .filter_map(partner)
-            .map(|a| self.nodes[a]))
-        .collect();
+            .map(|&a| self.nodes[a])
+            .collect();
     }
 }
 
@@ -83,17 +90,43 @@ impl Group {
 
 impl Mesh {
     pub(crate) fn dimension(&self) -> usize {
-        self.cells.first().map_or(3, |cell| cell.shape.dimension())
+        let first = self.cells.first().map(|cell| cell.shape.dimension());
+        self.space.or(first).unwrap_or(3)
     }
 
-    /// The diagonal of the bounding box of the cells.
+    pub(crate) fn is_thin(&self, cell: &Cell) -> bool {
+        cell.shape.dimension() < self.dimension()
+    }
+
+    /// The diagonal of the bounding box of the cells, or of the nodes if there are none.
     pub(crate) fn size(&self) -> f64 {
-        let (low, high) = bounds(self.cells.iter().flat_map(|cell| self.points(cell)));
+        let (low, high) = match self.cells.is_empty() {
+            true => bounds(self.positions.iter().copied()),
+            false => bounds(self.cells.iter().flat_map(|cell| self.points(cell))),
+        };
         separation(&low, &high)
     }
 
     pub(crate) fn points(&self, cell: &Cell) -> impl Iterator<Item = Point> {
         cell.nodes.iter().map(|&node| self.positions[node])
+    }
+
+    /// The group of a name. Letter case, and the instance that a deck puts before a name, matter only
+    /// where they tell two groups apart.
+    pub(crate) fn find_group(&self, name: &str) -> Option<&Group> {
+        let only = |part: fn(&str) -> &str| {
+            let mut alike = self
+                .groups
+                .iter()
+                .filter(|(other, _)| part(other).eq_ignore_ascii_case(name));
+            alike
+                .next()
+                .filter(|_| alike.next().is_none())
+                .map(|(_, group)| group)
+        };
+        (self.groups.get(name))
+            .or_else(|| only(|whole| whole))
+            .or_else(|| only(|it| it.split_once('.').map_or("", |it| it.1)))
     }
 
     /// For each node, whether it belongs to a cell.
@@ -108,17 +141,41 @@ impl Mesh {
 
     pub(crate) fn face_nodes(&self, face: Face) -> impl Iterator<Item = usize> + Clone {
         let cell = &self.cells[face.cell];
-        cell.shape.sides()[face.side].iter().map(|&a| cell.nodes[a])
+        let local = match (self.is_thin(cell), face.side.checked_sub(Face::FIRST_EDGE)) {
+            (false, _) => &cell.shape.sides()[face.side],
+            (true, Some(edge)) => &cell.shape.sides()[edge],
+            (true, None) => &cell.shape.orders()[face.side],
+        };
+        local.iter().map(|&a| cell.nodes[a])
     }
 
     pub(crate) fn face_shape(&self, face: Face) -> Shape {
-        self.cells[face.cell].shape.side_shape()
+        let cell = &self.cells[face.cell];
+        match (self.is_thin(cell), face.side.checked_sub(Face::FIRST_EDGE)) {
+            (false, _) => cell.shape.side_shape(face.side),
+            (true, Some(edge)) => cell.shape.side_shape(edge),
+            (true, None) => cell.shape,
+        }
     }
 
-    /// Every side of every cell.
+    pub(crate) fn is_edge_of_thin(&self, face: Face) -> bool {
+        self.is_thin(&self.cells[face.cell]) && face.side >= Face::FIRST_EDGE
+    }
+
+    pub(crate) fn side_count(&self, cell: usize) -> usize {
+        let cell = &self.cells[cell];
+        cell.shape.sides().len() + Face::FIRST_EDGE * usize::from(self.is_thin(cell))
+    }
+
+    /// Every side of every cell; of a thin cell, the positive one.
     pub(crate) fn faces(&self) -> impl Iterator<Item = Face> {
-        (self.cells.iter().enumerate())
-            .flat_map(|(cell, c)| (0..c.shape.sides().len()).map(move |side| Face { cell, side }))
+        self.cells.iter().enumerate().flat_map(|(cell, c)| {
+            let sides = match self.is_thin(c) {
+                true => Face::POSITIVE..Face::FIRST_EDGE,
+                false => 0..c.shape.sides().len(),
+            };
+            sides.map(move |side| Face { cell, side })
+        })
     }
 
     /// What two cells that share a face agree on: its sorted corners.
@@ -131,14 +188,21 @@ impl Mesh {
         key
     }
 
-    /// The faces that belong to one cell only.
+    pub(crate) fn key_of(&self, face: Face) -> [usize; 4] {
+        Self::face_key(self.face_shape(face), self.face_nodes(face))
+    }
+
+    /// The faces that belong to one cell only. A thin cell that lines a solid one leaves it its face.
     pub(crate) fn boundary(&self) -> Vec<Face> {
-        let key = |face| Self::face_key(self.face_shape(face), self.face_nodes(face));
+        let is_solid = |face: &Face| !self.is_thin(&self.cells[face.cell]);
         let mut uses = HashMap::new();
-        for face in self.faces() {
-            *uses.entry(key(face)).or_insert(0u32) += 1;
+        for face in self.faces().filter(is_solid) {
+            *uses.entry(self.key_of(face)).or_insert(0u32) += 1;
         }
-        self.faces().filter(|&face| uses[&key(face)] == 1).collect()
+        let is_bare = |face: &Face| {
+            uses.get(&self.key_of(*face)).copied().unwrap_or(0) == u32::from(is_solid(face))
+        };
+        self.faces().filter(is_bare).collect()
     }
 
     /// The group of some faces and cells, with their nodes.
@@ -187,13 +251,20 @@ impl Mesh {
         }
     }
 
-    /// `d x / d xi` of a cell. That of a plane cell is completed by the unit vector along z.
+    /// `d x / d xi` of a cell. That of a plane cell is completed by the unit vector along z, and
+    /// that of a thin one by its unit normal, with z between the two in a plane mesh.
     pub(crate) fn jacobian(&self, cell: &Cell, derivatives: &[Point]) -> Matrix3<f64> {
         let mut jacobian = Matrix3::zeros();
         for (x, derivative) in self.points(cell).zip(derivatives) {
             jacobian += Vector3::from(x) * Vector3::from(*derivative).transpose();
         }
-        if cell.shape.dimension() == 2 {
+        if self.is_thin(cell) {
+            if cell.shape.dimension() == 1 {
+                jacobian.set_column(1, &Vector3::z());
+            }
+            let normal = jacobian.column(0).cross(&jacobian.column(1)).normalize();
+            jacobian.set_column(2, &normal);
+        } else if cell.shape.dimension() == 2 {
             jacobian.set_row(2, &Vector3::z().transpose());
         }
         jacobian
@@ -214,10 +285,19 @@ impl Mesh {
                 let mut miss = narrow::<3>(point) - narrow::<3>(&x);
                 miss.rows_mut(d, 3 - d).fill(0.0);
                 let jacobian = self.jacobian(cell, &cell.shape.derivatives(&xi.into()));
-                let step = jacobian.try_inverse()? * miss;
+                let mut step = jacobian.try_inverse()? * miss;
+                // A point beside a thin cell stands for its foot on the cell.
+                let off = if self.is_thin(cell) {
+                    step.z.abs()
+                } else {
+                    0.0
+                };
+                step.rows_mut(cell.shape.dimension(), 3 - cell.shape.dimension())
+                    .fill(0.0);
                 xi += step;
                 if step.norm() < 1e-9 {
-                    return Some((cell, Point::from(xi), cell.shape.excess(&xi.into())));
+                    return (off <= margin)
+                        .then(|| (cell, Point::from(xi), cell.shape.excess(&xi.into())));
                 }
             }
             None

@@ -7,7 +7,7 @@ use crate::math::Point;
 
 /// Gauss points along each axis of a line, quadrilateral or hexahedron. On a triangle or
 /// tetrahedron, `One` is the centroid, `Two` the symmetric rule of degree two, and the others are
-/// Gauss rules on a collapsed square or cube.
+/// Gauss rules on a collapsed square or cube. A wedge has 1 by 2, 3 by 2, 3 by 3 and 16 by 4 points.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum Rule {
     One,
@@ -17,6 +17,7 @@ pub(crate) enum Rule {
 }
 
 /// One integration point of a reference cell.
+#[derive(Clone)]
 pub(crate) struct Sample {
     pub xi: Point,
     pub weight: f64,
@@ -47,6 +48,8 @@ impl Rule {
             let d = shape.dimension();
             let points = if shape.is_simplex() {
                 self.simplex(shape)
+            } else if shape.is_wedge() {
+                self.wedge()
             } else {
                 self.cube(d)
             };
@@ -58,6 +61,22 @@ impl Rule {
             };
             points.into_iter().map(sample).collect()
         })
+    }
+
+    fn wedge(self) -> Vec<(Point, f64)> {
+        let (triangle, along) = match self {
+            Self::One => (Self::One, Self::Two),
+            Self::Three => (Self::Two, Self::Three),
+            _ => (self, self),
+        };
+        let column = |([r, s, _], weight): (Point, f64)| {
+            (along.gauss().into_iter()).map(move |(t, w)| ([r, s, t], weight * w))
+        };
+        triangle
+            .simplex(Shape::TRI3)
+            .into_iter()
+            .flat_map(column)
+            .collect()
     }
 
     fn cube(self, dimension: usize) -> Vec<(Point, f64)> {

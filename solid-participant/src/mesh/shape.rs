@@ -11,7 +11,7 @@ use nalgebra::{DMatrix, DVector};
 
 use crate::math::Point;
 
-/// A kind of cell with its number of nodes.
+/// A kind of cell with its number of nodes, which tells the orders of a wedge apart.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(crate) struct Shape {
     pub kind: CellKind,
@@ -48,12 +48,21 @@ const HEXAHEDRON: [Point; 27] = [
     [0., 0., 0.],
 ];
 
+#[rustfmt::skip]
+const WEDGE: [Point; 18] = [
+    [0., 0., -1.], [1., 0., -1.], [0., 1., -1.], [0., 0., 1.], [1., 0., 1.], [0., 1., 1.],
+    [0.5, 0., -1.], [0.5, 0.5, -1.], [0., 0.5, -1.], [0.5, 0., 1.], [0.5, 0.5, 1.], [0., 0.5, 1.],
+    [0., 0., 0.], [1., 0., 0.], [0., 1., 0.], [0.5, 0., 0.], [0.5, 0.5, 0.], [0., 0.5, 0.],
+];
+
 /// What is derived once for each shape.
 struct Derived {
     exponents: Vec<[i32; 3]>,
     /// Row `a` holds the coefficients of shape function `a` in the monomials.
     coefficients: DMatrix<f64>,
     sides: Vec<Vec<usize>>,
+    /// The nodes in mirrored order, and in their own.
+    orders: [Vec<usize>; 2],
 }
 
 impl Shape {
@@ -70,7 +79,17 @@ impl Shape {
     pub(crate) const HEX20: Self = Self::plain(CellKind::Hex20);
     pub(crate) const HEX27: Self = Self::plain(CellKind::Hex27);
 
-    pub(crate) const ALL: [Self; 12] = [
+    pub(crate) const WEDGE6: Self = Self::plain(CellKind::Prism6);
+    pub(crate) const WEDGE15: Self = Self {
+        count: 15,
+        ..Self::WEDGE6
+    };
+    pub(crate) const WEDGE18: Self = Self {
+        count: 18,
+        ..Self::WEDGE6
+    };
+
+    pub(crate) const ALL: [Self; 15] = [
         Self::LINE2,
         Self::LINE3,
         Self::TRI3,
@@ -83,6 +102,9 @@ impl Shape {
         Self::HEX8,
         Self::HEX20,
         Self::HEX27,
+        Self::WEDGE6,
+        Self::WEDGE15,
+        Self::WEDGE18,
     ];
 
     const fn plain(kind: CellKind) -> Self {
@@ -109,6 +131,7 @@ impl Shape {
             Self::TRI3 => &TRIANGLE,
             Self::QUAD4 => &QUADRILATERAL,
             Self::TET4 => &TETRAHEDRON,
+            Self::WEDGE6 => &WEDGE,
             _ => &HEXAHEDRON,
         };
         &all[..self.count]
@@ -127,42 +150,56 @@ impl Shape {
         matches!(self.linear(), Self::TRI3 | Self::TET4)
     }
 
+    pub(crate) fn is_wedge(self) -> bool {
+        self.linear() == Self::WEDGE6
+    }
+
+    /// How many of the first reference axes span a simplex. The others run from -1 to 1.
+    fn simplex_axes(self) -> usize {
+        match self.linear() {
+            Self::TRI3 | Self::WEDGE6 => 2,
+            Self::TET4 => 3,
+            _ => 0,
+        }
+    }
+
     pub(crate) fn degree(self) -> usize {
         if self == self.linear() { 1 } else { 2 }
     }
 
     pub(crate) fn centre(self) -> Point {
-        let d = self.dimension();
-        let inside = if self.is_simplex() {
-            1.0 / (d + 1) as f64
-        } else {
-            0.0
-        };
-        std::array::from_fn(|i| if i < d { inside } else { 0.0 })
+        let d = self.simplex_axes();
+        std::array::from_fn(|i| if i < d { 1.0 / (d + 1) as f64 } else { 0.0 })
     }
 
     /// How far outside the reference cell `xi` lies; not positive for a point inside.
     pub(crate) fn excess(self, xi: &Point) -> f64 {
-        let xi = &xi[..self.dimension()];
-        if self.is_simplex() {
-            xi.iter()
-                .fold(xi.iter().sum::<f64>() - 1.0, |most, x| most.max(-x))
-        } else {
-            xi.iter().fold(-1.0, |most, x| most.max(x.abs() - 1.0))
+        let (simplex, cube) = xi[..self.dimension()].split_at(self.simplex_axes());
+        let beyond = simplex.iter().map(|x| -x);
+        (beyond.chain(cube.iter().map(|x| x.abs() - 1.0)))
+            .fold(simplex.iter().sum::<f64>() - 1.0, f64::max)
+    }
+
+    /// The shape of a side of a plane or solid cell.
+    pub(crate) fn side_shape(self, side: usize) -> Self {
+        match (self.side_corners()[side].len(), self.degree()) {
+            (2, 1) => Self::LINE2,
+            (2, _) => Self::LINE3,
+            (3, 1) => Self::TRI3,
+            (3, _) => Self::TRI6,
+            (_, 1) => Self::QUAD4,
+            _ if self.is_serendipity() => Self::QUAD8,
+            _ => Self::QUAD9,
         }
     }
 
-    /// The shape of the sides of a plane or solid cell.
-    pub(crate) fn side_shape(self) -> Self {
-        match self {
-            Self::LINE2 | Self::TRI3 | Self::QUAD4 => Self::LINE2,
-            Self::LINE3 | Self::TRI6 | Self::QUAD8 | Self::QUAD9 => Self::LINE3,
-            Self::TET4 => Self::TRI3,
-            Self::TET10 => Self::TRI6,
-            Self::HEX8 => Self::QUAD4,
-            Self::HEX20 => Self::QUAD8,
-            _ => Self::QUAD9,
-        }
+    fn is_serendipity(self) -> bool {
+        matches!(self, Self::QUAD8 | Self::HEX20 | Self::WEDGE15)
+    }
+
+    /// The nodes in the order that turns the cell inside out, and in their own.
+    pub(crate) fn orders(self) -> &'static [Vec<usize>; 2] {
+        &self.derived().orders
     }
 
     /// The nodes of each side, ordered so that its normal points out of the cell.
@@ -213,6 +250,13 @@ impl Shape {
                 &[2, 3, 7, 6],
                 &[3, 0, 4, 7],
             ],
+            Self::WEDGE6 => &[
+                &[0, 2, 1],
+                &[3, 4, 5],
+                &[0, 1, 4, 3],
+                &[1, 2, 5, 4],
+                &[2, 0, 3, 5],
+            ],
             _ => &[],
         }
     }
@@ -220,12 +264,16 @@ impl Shape {
     fn exponents(self) -> Vec<[i32; 3]> {
         let degree = self.degree() as i32;
         let upto = |axis| if axis < self.dimension() { degree } else { 0 };
-        let serendipity = matches!(self, Self::QUAD8 | Self::HEX20);
+        // A serendipity shape is quadratic along one axis at a time; a wedge's triangle counts as one.
+        let squares = |e: &[i32; 3]| match self.is_wedge() {
+            true => usize::from(e[0] + e[1] == 2) + usize::from(e[2] == 2),
+            false => e.iter().filter(|&&power| power == 2).count(),
+        };
         (0..=upto(0))
             .flat_map(|i| (0..=upto(1)).map(move |j| (i, j)))
             .flat_map(|(i, j)| (0..=upto(2)).map(move |k| [i, j, k]))
-            .filter(|e| !self.is_simplex() || e.iter().sum::<i32>() <= degree)
-            .filter(|e| !serendipity || e.iter().filter(|&&power| power == 2).count() <= 1)
+            .filter(|e| e[..self.simplex_axes()].iter().sum::<i32>() <= degree)
+            .filter(|e| !self.is_serendipity() || squares(e) <= 1)
             .collect()
     }
 
@@ -237,8 +285,8 @@ impl Shape {
             let inverse = DMatrix::from_fn(n, n, |m, a| monomial(&exponents[m], &nodes[a]))
                 .try_inverse()
                 .expect("the nodes of a shape determine its polynomials");
-            let side = |corners: &&[usize]| {
-                let shape = self.side_shape();
+            let side = |(side, corners): (usize, &&[usize])| {
+                let shape = self.side_shape(side);
                 let within_cell = |xi| {
                     let weights = shape.linear().values(xi);
                     interpolate(&weights, corners.iter().map(|&c| nodes[c]))
@@ -249,11 +297,16 @@ impl Shape {
                     .filter_map(|xi| self.node_at(&within_cell(xi))))
                 .collect()
             };
+            let mirror = |&[r, s, t]: &Point| match self.dimension() {
+                1 => self.node_at(&[-r, s, t]),
+                _ => self.node_at(&[s, r, t]),
+            };
             Derived {
+                orders: [nodes.iter().filter_map(mirror).collect(), (0..n).collect()],
                 exponents,
                 // Every coefficient is a multiple of 1/8, so this removes all rounding error.
                 coefficients: inverse.map(|c| (c * 8.0).round() / 8.0),
-                sides: self.side_corners().iter().map(side).collect(),
+                sides: self.side_corners().iter().enumerate().map(side).collect(),
             }
         })
     }

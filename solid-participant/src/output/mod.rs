@@ -1,6 +1,7 @@
 //! The files in `output/`.
 
 mod frame;
+mod modes;
 
 use std::path::{Path, PathBuf};
 
@@ -78,12 +79,11 @@ impl<'a> Output<'a> {
     /// Notes the probes after a step.
     pub(crate) fn sample<const D: usize>(&mut self, solver: &Solver<D>) {
         for (index, probe) in self.case.probes.iter().enumerate() {
-            let u: Vector<D> = probe
-                .weights
-                .iter()
-                .map(|&(node, w)| solver.state.displacement[node] * w)
-                .sum();
-            self.samples.push((solver.state.time, index, widen(&u)));
+            self.samples.push((
+                solver.state.time,
+                index,
+                probe.of(&solver.state.displacement),
+            ));
         }
     }
 
@@ -134,6 +134,15 @@ impl<'a> Output<'a> {
             self.frames.write(time, frame::grid(solver, &reactions))?;
         }
         Ok(())
+    }
+
+    /// Writes the modes that the solver has found since the last call.
+    pub(crate) fn write_spectra<const D: usize>(
+        &self,
+        solver: &mut Solver<D>,
+    ) -> Result<(), Error> {
+        let write = |spectrum| modes::write(&self.folder, &self.case.model, &spectrum);
+        solver.spectra.drain(..).try_for_each(write)
     }
 
     /// Puts all rows on the disk.

@@ -8,8 +8,6 @@ use serde::{Deserialize, Serialize};
 use super::Energies;
 use crate::model::Stage;
 
-/// CalculiX's factor on the increment after two easy steps.
-const GROWTH: f64 = 1.5;
 /// The share of the largest energy that may be lost by the end of a stage.
 const LOSS: f64 = 0.02;
 
@@ -74,7 +72,7 @@ impl StepController {
             self.last_was_easy &= !(0.9 * allowed..allowed).contains(&lost) || lost < LOSS / 4.0;
         }
         if was_easy && self.last_was_easy {
-            self.step = (self.step * GROWTH).min(stage.increments.largest);
+            self.step = (self.step * stage.increments.growth).min(stage.increments.largest);
         }
         self.last_was_easy = was_easy;
     }

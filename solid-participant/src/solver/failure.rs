@@ -20,6 +20,8 @@ pub(crate) enum Failure {
         node: usize,
     },
     TooLarge,
+    /// The search for natural modes does not converge.
+    NoModes,
     /// A restart point belongs to another mesh, or to other supports or stages.
     OtherModel,
 }
@@ -52,7 +54,7 @@ impl Failure {
             None => element(
                 body.elements
                     .iter()
-                    .position(|e| e.nodes.contains(&node))
+                    .position(|e| e.nodes().contains(&node))
                     .unwrap_or(0),
             ),
         };
@@ -66,7 +68,7 @@ impl Failure {
                 ),
                 coupled_or_not,
             ),
-            Self::Diverged { node } if model.stages.iter().all(|s| s.dynamics.is_some()) => (
+            Self::Diverged { node } if model.stages.iter().all(|s| !s.is_static()) => (
                 format!(
                     "Newton's method diverges around {}, however small the step",
                     place(node)
@@ -83,7 +85,7 @@ impl Failure {
             ),
             Self::Singular { node } => (
                 format!("nothing resists the motion of {}", place(node)),
-                "look there for a hinge, a part without support, or a lone element with reduced integration",
+                "look there for a hinge, a part without support, a slack membrane, or a lone element with reduced integration",
             ),
             Self::Undefined { node } => (
                 format!(
@@ -91,6 +93,10 @@ impl Failure {
                     place(node)
                 ),
                 "look for a division by zero, or the root or logarithm of a negative number, in its expression",
+            ),
+            Self::NoModes => (
+                "the natural modes do not converge".to_owned(),
+                "ask for fewer, and look for parts that are loose or have no stiffness",
             ),
             Self::TooLarge => (
                 "the stiffness matrix and its factor do not fit into memory".to_owned(),

@@ -1,7 +1,9 @@
 //! Steps a model through its stages.
 
 mod controller;
+mod eigen;
 mod failure;
+mod modal;
 mod newton;
 mod residual;
 mod saved;
@@ -13,7 +15,11 @@ mod tests;
 use serde::{Deserialize, Serialize};
 
 use self::controller::StepController;
+#[cfg(test)]
+pub(crate) use self::eigen::noise;
 pub(crate) use self::failure::Failure;
+pub(crate) use self::modal::Spectrum;
+use self::modal::Superposition;
 use self::newton::{Linearisation, Newton};
 use self::residual::Residual;
 pub(crate) use self::saved::Saved;
@@ -21,7 +27,7 @@ pub(crate) use self::state::State;
 use crate::body::Body;
 use crate::element::Motion;
 use crate::math::{Vector, add_scaled, distance, dot, zeros};
-use crate::model::{Model, Stage};
+use crate::model::{Model, Procedure, Stage};
 
 /// How often a step that fails may be halved.
 const MAX_HALVINGS: u32 = 10;
@@ -50,7 +56,7 @@ impl Estimate {
         let system = Newton::new(&Residual::new(
             model,
             body,
-            &model.stages[0],
+            model.first_stage(),
             &zeros(body.nodes()),
         ))?
         .system;
@@ -58,7 +64,7 @@ impl Estimate {
         let gradients: usize = body
             .elements
             .iter()
-            .map(|e| e.points() * e.nodes.len())
+            .map(|e| e.points() * e.nodes().len())
             .sum();
         Ok(Self {
             unknowns: system.matrix.size(),
@@ -81,14 +87,28 @@ pub(crate) struct Solver<'a, const D: usize> {
     solved: Option<(u64, f64)>,
     serials: u64,
     spare: [Vec<Vector<D>>; 2],
+    superposition: Option<Superposition<D>>,
+    /// What frequency stages have found, until the caller takes it.
+    pub spectra: Vec<Spectrum<D>>,
 }
 
 impl<'a, const D: usize> Solver<'a, D> {
+    /// A solver at time zero, with the preliminary stages behind it.
     pub(crate) fn new(model: &'a Model, body: &'a Body<D>) -> Result<Self, Failure> {
-        let mut solver = Self::in_stage(model, body, 0, State::at_rest(body.nodes()))?;
-        solver.set_initial_velocity()?;
+        let mut solver = Self::in_stage(model, body, 0, State::at_rest(body))?;
+        solver.state.time = model.stages[0].start;
         solver.begin_stage()?;
         solver.open_accounts();
+        if model.preliminary > 0 {
+            while solver.stage < model.preliminary {
+                match solver.is_stage_over() {
+                    true => solver.next_stage()?,
+                    false => solver.advance()?,
+                }
+            }
+            (solver.state.time, solver.state.steps) = (0.0, 0);
+            solver.open_accounts();
+        }
         Ok(solver)
     }
 
@@ -105,6 +125,8 @@ impl<'a, const D: usize> Solver<'a, D> {
             newton: Newton::new(&residual)?,
             residual,
             solved: None,
+            superposition: None,
+            spectra: Vec::new(),
             serials: state.serial,
             state,
             spare: [zeros(body.nodes()), zeros(body.nodes())],
@@ -132,15 +154,30 @@ impl<'a, const D: usize> Solver<'a, D> {
         (self.newton.iterations, self.newton.factorisations)
     }
 
-    /// Takes the next step that the model itself asks for.
-    pub(crate) fn advance(&mut self) -> Result<(), Failure> {
-        if self.state.time >= self.stage().end() && self.stage + 1 < self.model().stages.len() {
+    fn is_stage_over(&self) -> bool {
+        self.state.time >= self.stage().end()
+    }
+
+    /// Goes on to the next stage for as long as the present one is over and is not the last.
+    pub(crate) fn leave_finished_stages(&mut self) -> Result<(), Failure> {
+        while self.is_stage_over() && self.stage + 1 < self.model().stages.len() {
             self.next_stage()?;
         }
+        Ok(())
+    }
+
+    /// Takes the next step that the model itself asks for.
+    pub(crate) fn advance(&mut self) -> Result<(), Failure> {
+        self.advance_under(&zeros(self.body().nodes()))
+    }
+
+    /// The same, with a further mean force on each node.
+    pub(crate) fn advance_under(&mut self, interface: &[Vector<D>]) -> Result<(), Failure> {
+        self.leave_finished_stages()?;
         let (stage, start, before) = (self.stage(), self.state.time, self.newton.factorisations);
         let (time, dt) = self.controller.next(stage, start);
         let cuts = self.state.cuts;
-        self.step(time, dt, &zeros(self.body().nodes()))?;
+        self.step(time, dt, interface)?;
         if stage.increments.largest > stage.increments.initial {
             let was_easy = self.state.cuts == cuts
                 && self.newton.factorisations - before <= EASY_FACTORISATIONS;
@@ -148,7 +185,7 @@ impl<'a, const D: usize> Solver<'a, D> {
                 stage,
                 start,
                 was_easy,
-                stage.dynamics.map(|_| self.controller_energies()),
+                stage.dynamics().map(|_| self.controller_energies()),
             );
         }
         Ok(())
@@ -164,14 +201,15 @@ impl<'a, const D: usize> Solver<'a, D> {
             &self.state.displacement,
         );
         let previous = std::mem::replace(&mut self.residual, next);
-        if previous.held != self.residual.held {
+        if previous.held != self.residual.held || previous.constraints != self.residual.constraints
+        {
             let effort = self.effort();
             self.newton.system.release();
             self.newton = Newton::new(&self.residual)?;
             (self.newton.iterations, self.newton.factorisations) = effort;
         }
         // A linear stage can go on with the factor of another.
-        self.newton.is_factorised &= !previous.stage.nonlinear && !self.stage().nonlinear;
+        self.newton.is_factorised &= previous.is_linear && self.residual.is_linear;
         self.begin_stage()
     }
 
@@ -183,7 +221,10 @@ impl<'a, const D: usize> Solver<'a, D> {
         dt: f64,
         interface: &[Vector<D>],
     ) -> Result<(), Failure> {
-        self.step_or_halve(time, dt, interface, 0)?;
+        match &self.stage().procedure {
+            Procedure::Modal { damping, .. } => self.step_modes(time, dt, interface, damping)?,
+            _ => self.step_or_halve(time, dt, interface, 0)?,
+        }
         self.state.steps += 1;
         Ok(())
     }
@@ -201,9 +242,9 @@ impl<'a, const D: usize> Solver<'a, D> {
         let is_hopeless = match failure {
             Failure::Undefined { .. } => true,
             Failure::Singular { .. } => {
-                self.stage().dynamics.is_none() && self.state.last_steps[0] == 0.0 && depth > 0
+                self.stage().dynamics().is_none() && self.state.last_steps[0] == 0.0 && depth > 0
             }
-            _ => !self.stage().nonlinear,
+            _ => self.residual.is_linear,
         };
         if is_hopeless || depth == MAX_HALVINGS {
             return Err(failure);
@@ -243,7 +284,7 @@ impl<'a, const D: usize> Solver<'a, D> {
             ..
         } = self;
         let dt = residual.time - state.time;
-        state.predict(dt, residual.stage.dynamics.is_some(), &mut residual.guess);
+        state.predict(dt, residual.stage.dynamics().is_some(), &mut residual.guess);
         target.copy_from_slice(&residual.guess);
         residual.prescribe(residual.time, target)?;
         let spreads = residual.stage.nonlinear
@@ -280,11 +321,7 @@ impl<'a, const D: usize> Solver<'a, D> {
     }
 
     pub(crate) fn motion(&self) -> Motion<'_, D> {
-        Motion {
-            displacement: &self.state.displacement,
-            rayleigh: None,
-            nonlinear: self.stage().nonlinear,
-        }
+        self.residual.motion_in(&self.state)
     }
 
     pub(crate) fn energies(&self) -> Energies {
@@ -309,6 +346,11 @@ impl<'a, const D: usize> Solver<'a, D> {
                 kinetic += section.material.density * site.volume * velocity.norm_squared() / 2.0;
             }
         }
+        kinetic += model
+            .masses
+            .iter()
+            .map(|it| it.mass * self.state.velocity[it.node].norm_squared() / 2.0)
+            .sum::<f64>();
         Energies {
             kinetic,
             ..self.energies()
@@ -317,19 +359,24 @@ impl<'a, const D: usize> Solver<'a, D> {
 
     /// The force of the supports on each node, and its sum under each of the stage's names.
     pub(crate) fn reactions(&self, interface: &[Vector<D>]) -> (Vec<Vector<D>>, Vec<Vector<D>>) {
-        let [_, net] = self.residual.forces_in(&self.state);
+        let ([_, net], mut excess) = (
+            self.residual.forces_in(&self.state, true),
+            zeros(self.body().nodes()),
+        );
+        self.body()
+            .apply_mass(&self.state.acceleration, &mut excess);
+        add_scaled(&mut excess, -1.0, &net);
+        add_scaled(&mut excess, -1.0, interface);
+        self.residual.constraints.transmit(&mut excess);
         let mut nodal = zeros(self.model().mesh.positions.len());
         let mut sums = zeros(self.stage().support_names.len());
-        for &(support, _) in &self.residual.supports {
-            let (node, axis) = (support.node, support.axis);
-            let inertia: f64 = self
-                .body()
-                .mass_row(node)
-                .map(|(n, m)| m * self.state.acceleration[n][axis])
-                .sum();
-            nodal[node][axis] =
-                inertia - net[node][axis] - interface.get(node).map_or(0.0, |f| f[axis]);
-            sums[support.name][axis] += nodal[node][axis];
+        for held in &self.residual.supports {
+            // What holds a director is a moment, and no force.
+            if held.support.node < nodal.len() {
+                let force = held.component.of(&excess);
+                held.component.add(&mut nodal, force);
+                sums[held.support.name] += held.component.direction() * force;
+            }
         }
         (nodal, sums)
     }

@@ -7,7 +7,7 @@
 
 use super::Failure;
 use super::residual::{Residual, Weights};
-use crate::linear::{LinearSystem, Singular};
+use crate::linear::{LinearSystem, Singular, Unknowns};
 use crate::math::{Vector, add_scaled, distance, dot, norm, zeros};
 
 // The constants here were chosen by trial. They change the effort, and not the solution.
@@ -42,6 +42,7 @@ pub(super) struct Linearisation<const D: usize> {
     pub displacement: Vec<Vector<D>>,
     pub time: f64,
     pub weights: Weights,
+    pub history: Vec<f64>,
 }
 
 pub(super) struct Newton<const D: usize> {
@@ -66,8 +67,12 @@ pub(super) struct Newton<const D: usize> {
 impl<const D: usize> Newton<D> {
     pub(super) fn new(residual: &Residual<D>) -> Result<Self, Failure> {
         let (body, mesh) = (residual.body, &residual.model.mesh);
-        let system = LinearSystem::new(body, &residual.held, mesh.positions.len())
-            .map_err(|_| Failure::TooLarge)?;
+        let unknowns = Unknowns {
+            held: &residual.held,
+            expansions: &residual.constraints.expansions,
+            first_internal: residual.model.nodes(),
+        };
+        let system = LinearSystem::new(body, &unknowns).map_err(|_| Failure::TooLarge)?;
         let (factorising, solving) = system.costs();
         let (assembling, evaluating) = body.costs();
         Ok(Self {
@@ -76,6 +81,7 @@ impl<const D: usize> Newton<D> {
                 displacement: zeros(body.nodes()),
                 time: 0.0,
                 weights: residual.weights,
+                history: vec![0.0; body.history_len],
             },
             is_factorised: false,
             debt: 0,
@@ -101,6 +107,7 @@ impl<const D: usize> Newton<D> {
     fn refresh(&mut self, residual: &mut Residual<D>) -> Result<(), Failure> {
         self.tangent.displacement.copy_from_slice(&residual.guess);
         (self.tangent.time, self.tangent.weights) = (residual.time, residual.weights);
+        self.tangent.history.copy_from_slice(&residual.history);
         (self.debt, self.remembered) = (0, 0);
         self.factorisations += 1;
         self.factorise(residual)
@@ -116,7 +123,10 @@ impl<const D: usize> Newton<D> {
                 (old / new - 1.0).abs()
             }
         };
-        share(old.mass, new.mass).max(share(old.stiffness, new.stiffness))
+        let others = share(old.dashpot, new.dashpot).max(share(old.relaxation, new.relaxation));
+        share(old.mass, new.mass)
+            .max(share(old.stiffness, new.stiffness))
+            .max(others)
     }
 
     /// Whether a tangent at the guess would differ from the one that is kept.
@@ -124,7 +134,7 @@ impl<const D: usize> Newton<D> {
         let moved = || {
             distance(&residual.guess, &self.tangent.displacement) > STILL_FRESH * residual.travel()
         };
-        self.mismatch(residual) > 1e-9 || (residual.stage.nonlinear && moved())
+        self.mismatch(residual) > 1e-9 || (!residual.is_linear && moved())
     }
 
     /// Before a new step, replaces a tangent that has cost as many iterations as a new one does.

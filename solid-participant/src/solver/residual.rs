@@ -7,28 +7,54 @@
 
 use super::{Failure, State};
 use crate::body::Body;
+use crate::constraints::{Component, Constraints};
 use crate::element::Motion;
 use crate::linear::SparseMatrix;
 use crate::loads::Loads;
+use crate::material::Instant;
 use crate::math::{Matrix, Vector, add_scaled, distance, dot, zeros};
 use crate::model::{Dynamics, Model, Movement, Scheme, Stage, Support};
 
-/// The derivative of the residual is `mass M + stiffness K`, less that of the loads.
+/// The derivative of the residual is `mass M + stiffness K + dashpot C`, less that of the loads.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) struct Weights {
     pub mass: f64,
     pub stiffness: f64,
+    pub dashpot: f64,
+    /// The step over which materials relax in `K`; zero if none does.
+    pub relaxation: f64,
+}
+
+impl Weights {
+    pub(super) const STATIC: Self = Self {
+        mass: 0.0,
+        stiffness: 1.0,
+        dashpot: 0.0,
+        relaxation: 0.0,
+    };
+}
+
+/// A support in force.
+pub(super) struct Held<'a, const D: usize> {
+    pub support: &'a Support,
+    pub component: Component<D>,
+    /// The displacement at which the stage found it.
+    pub found: f64,
 }
 
 pub(super) struct Residual<'a, const D: usize> {
     pub model: &'a Model,
     pub body: &'a Body<D>,
     pub stage: &'a Stage,
-    /// The components that are locked or supported.
+    /// The components that are locked, supported or dependent.
     pub held: Vec<[bool; D]>,
-    /// The supports in force, each with the displacement at which the stage found it.
-    pub supports: Vec<(&'a Support, f64)>,
+    pub supports: Vec<Held<'a, D>>,
+    pub constraints: Constraints<D>,
+    /// The history variables at the start of the step.
+    pub history: Vec<f64>,
     loads: Loads,
+    /// Whether the tangent is the same for every displacement.
+    pub is_linear: bool,
     pub time: f64,
     dt: f64,
     pub weights: Weights,
@@ -48,6 +74,8 @@ pub(super) struct Residual<'a, const D: usize> {
     /// `w` and the velocity, if the body were to stay at `start`.
     rest: [Vec<Vector<D>>; 2],
     scratch: Vec<Vector<D>>,
+    /// For dashpots, if there are any.
+    velocity: Vec<Vector<D>>,
     element_forces: Vec<Vector<D>>,
     element_blocks: Vec<Matrix<D>>,
 }
@@ -64,6 +92,15 @@ fn newmark<const D: usize>(
     [next, v + (a * (1.0 - gamma) + next * gamma) * dt]
 }
 
+/// In CalculiX, a support that moves exerts neither inertia nor damping on its neighbours.
+fn still<const D: usize>(supports: &[Held<D>], dynamics: &Dynamics, field: &mut [Vector<D>]) {
+    if dynamics.as_calculix {
+        supports
+            .iter()
+            .for_each(|held| held.component.set(field, 0.0));
+    }
+}
+
 impl<'a, const D: usize> Residual<'a, D> {
     pub(super) fn new(
         model: &'a Model,
@@ -71,10 +108,20 @@ impl<'a, const D: usize> Residual<'a, D> {
         stage: &'a Stage,
         found: &[Vector<D>],
     ) -> Self {
-        let mut held = body.locked.clone();
+        let (mut held, constraints) = (body.locked.clone(), Constraints::new(model, stage));
+        constraints
+            .dependents()
+            .for_each(|it| held[it.node][it.axis] = true);
         let supports = (stage.supports.iter().rev())
             .filter(|s| s.axis < D && !std::mem::replace(&mut held[s.node][s.axis], true))
-            .map(|s| (s, found[s.node][s.axis]))
+            .map(|support| {
+                let component = Component::new(stage, support.node, support.axis);
+                Held {
+                    support,
+                    component,
+                    found: component.of(found),
+                }
+            })
             .collect();
         let field = || zeros(body.nodes());
         Self {
@@ -83,13 +130,14 @@ impl<'a, const D: usize> Residual<'a, D> {
             stage,
             held,
             supports,
+            constraints,
+            history: vec![0.0; body.history_len],
+            velocity: zeros(if body.has_dashpots { body.nodes() } else { 0 }),
             loads: Loads::new(model, body, stage),
+            is_linear: !stage.nonlinear && model.has_linear_laws(),
             time: stage.start,
             dt: 0.0,
-            weights: Weights {
-                mass: 0.0,
-                stiffness: 1.0,
-            },
+            weights: Weights::STATIC,
             start: field(),
             guess: field(),
             values: field(),
@@ -106,6 +154,30 @@ impl<'a, const D: usize> Residual<'a, D> {
         }
     }
 
+    /// The body in `state`, with no damping.
+    pub(super) fn motion_in<'s>(&self, state: &'s State<D>) -> Motion<'s, D> {
+        Motion {
+            now: Instant {
+                time: state.time,
+                step: 0.0,
+            },
+            history: &state.history,
+            ..Motion::at(&state.displacement, self.stage.nonlinear)
+        }
+    }
+
+    /// The body with some displacement at the end of the step, with no damping.
+    fn motion<'s>(&self, displacement: &'s [Vector<D>], history: &'s [f64]) -> Motion<'s, D> {
+        Motion {
+            now: Instant {
+                time: self.time,
+                step: self.weights.relaxation,
+            },
+            history,
+            ..Motion::at(displacement, self.stage.nonlinear)
+        }
+    }
+
     /// Sets the supported components of `displacement` to their values at `time`.
     pub(super) fn prescribe(
         &self,
@@ -113,17 +185,29 @@ impl<'a, const D: usize> Residual<'a, D> {
         displacement: &mut [Vector<D>],
     ) -> Result<(), Failure> {
         let progress = ((time - self.stage.start) / self.stage.duration).min(1.0);
-        for &(support, found) in &self.supports {
+        for &Held {
+            support,
+            component,
+            found,
+        } in &self.supports
+        {
+            let position = self
+                .model
+                .mesh
+                .positions
+                .get(support.node)
+                .unwrap_or(&[0.0; 3]);
             let value = match &support.movement {
-                Movement::Given(field) => field.at(&self.model.mesh.positions[support.node], time),
+                Movement::Given(field) => field.at(position, time),
                 Movement::Ramp(target) => found + (target - found) * progress,
                 Movement::Frozen => found,
             };
             if !value.is_finite() {
                 return Err(Failure::Undefined { node: support.node });
             }
-            displacement[support.node][support.axis] = value;
+            component.set(displacement, value);
         }
+        self.constraints.enforce(displacement);
         Ok(())
     }
 
@@ -131,13 +215,19 @@ impl<'a, const D: usize> Residual<'a, D> {
     pub(super) fn pose(&mut self, state: &State<D>, time: f64, dt: f64) {
         (self.time, self.dt) = (time, dt);
         self.start.copy_from_slice(&state.displacement);
+        self.history.copy_from_slice(&state.history);
         self.loads.dead(time, &mut self.dead);
+        if !self.history.is_empty() {
+            // A static preload has stood for ever.
+            let is_preload = self.stage.is_static() && self.stage.start < 0.0;
+            self.weights.relaxation = if is_preload { f64::INFINITY } else { dt };
+        }
         let Some(Dynamics {
             scheme,
             mass_damping,
             stiffness_damping,
             ..
-        }) = self.stage.dynamics
+        }) = self.stage.dynamics()
         else {
             return;
         };
@@ -149,6 +239,8 @@ impl<'a, const D: usize> Residual<'a, D> {
         self.weights = Weights {
             mass: new / (scheme.beta * dt * dt) + mass_damping * rate,
             stiffness: 1.0 + stiffness_damping * rate,
+            dashpot: if self.body.has_dashpots { rate } else { 0.0 },
+            ..self.weights
         };
         for (i, (&v, &a)) in state.velocity.iter().zip(&state.acceleration).enumerate() {
             let [a1, v1] = newmark(&scheme, dt, [Vector::zeros(), v, a]);
@@ -158,7 +250,7 @@ impl<'a, const D: usize> Residual<'a, D> {
     }
 
     pub(super) fn set_interface(&mut self, state: &State<D>, interface: &[Vector<D>]) {
-        let alpha_f = self.stage.dynamics.map_or(0.0, |d| d.scheme.alpha_f);
+        let alpha_f = self.stage.dynamics().map_or(0.0, |d| d.scheme.alpha_f);
         let scale = (1.0 - alpha_f).recip();
         for ((carried, g), f) in self.carried.iter_mut().zip(&state.net_force).zip(interface) {
             *carried = (g * alpha_f + f) * scale;
@@ -167,25 +259,35 @@ impl<'a, const D: usize> Residual<'a, D> {
 
     /// Computes the residual at the guess.
     pub(super) fn evaluate(&mut self) {
-        let mut rayleigh = None;
-        if let Some(dynamics) = self.stage.dynamics {
+        let (mut rayleigh, mut velocity) = (None, None);
+        if let Some(dynamics) = self.stage.dynamics() {
             for i in 0..self.guess.len() {
                 self.scratch[i] =
                     self.rest[0][i] + (self.guess[i] - self.start[i]) * self.weights.mass;
             }
-            self.accelerate_scratch();
+            still(&self.supports, &dynamics, &mut self.scratch);
+            self.body.apply_mass(&self.scratch, &mut self.inertia);
+            if self.body.has_dashpots {
+                for (i, velocity) in self.velocity.iter_mut().enumerate() {
+                    *velocity =
+                        self.rest[1][i] + (self.guess[i] - self.start[i]) * self.weights.dashpot;
+                }
+                still(&self.supports, &dynamics, &mut self.velocity);
+                velocity = Some(&self.velocity[..]);
+            }
             if dynamics.stiffness_damping > 0.0 {
                 for i in 0..self.guess.len() {
                     let change = (self.guess[i] - self.start[i]) * (self.weights.stiffness - 1.0);
                     self.scratch[i] = self.rest[1][i] * dynamics.stiffness_damping + change;
                 }
+                still(&self.supports, &dynamics, &mut self.scratch);
                 rayleigh = Some(&self.scratch[..]);
             }
         }
         let motion = Motion {
-            displacement: &self.guess,
             rayleigh,
-            nonlinear: self.stage.nonlinear,
+            velocity,
+            ..self.motion(&self.guess, &self.history)
         };
         self.inverted = self
             .body
@@ -194,16 +296,6 @@ impl<'a, const D: usize> Residual<'a, D> {
         self.loads
             .add_following(self.time, &self.guess, &mut self.applied);
         self.sum();
-    }
-
-    /// `inertia = M scratch`
-    fn accelerate_scratch(&mut self) {
-        if self.stage.dynamics.is_some_and(|d| d.as_calculix) {
-            self.supports
-                .iter()
-                .for_each(|(s, _)| self.scratch[s.node][s.axis] = 0.0);
-        }
-        self.body.apply_mass(&self.scratch, &mut self.inertia);
     }
 
     /// Updates the residual after a change of the interface force alone.
@@ -226,15 +318,27 @@ impl<'a, const D: usize> Residual<'a, D> {
     }
 
     pub(super) fn assemble(&mut self, at: &super::Linearisation<D>, matrix: &mut SparseMatrix<D>) {
-        let (body, Weights { mass, stiffness }) = (self.body, at.weights);
+        let (
+            body,
+            Weights {
+                mass,
+                stiffness,
+                dashpot,
+                relaxation,
+            },
+        ) = (self.body, at.weights);
         matrix.set_mass(body, mass);
         let motion = Motion {
-            displacement: &at.displacement,
-            rayleigh: None,
-            nonlinear: self.stage.nonlinear,
+            dashpot_rate: dashpot / stiffness,
+            is_static: self.stage.is_static(),
+            now: Instant {
+                time: at.time,
+                step: relaxation,
+            },
+            ..self.motion(&at.displacement, &at.history)
         };
         body.stiffness(&motion, &mut self.element_blocks, |e, blocks| {
-            matrix.add_element(e, &body.elements[e].nodes, blocks, stiffness);
+            matrix.add_element(body, e, blocks, stiffness);
         });
         self.loads
             .add_stiffness(at.time, &at.displacement, body, matrix);
@@ -248,9 +352,13 @@ impl<'a, const D: usize> Residual<'a, D> {
         state: &mut State<D>,
     ) {
         let (dt, [previous, _]) = (self.dt, state.last_steps);
+        for (i, displacement) in state.displacement.iter_mut().enumerate() {
+            *displacement = self.guess[i] + correction[i];
+        }
+        let motion = self.motion(&state.displacement, &self.history);
+        self.body.update_history(&motion, &mut state.history);
         let change = &mut self.scratch;
         for i in 0..change.len() {
-            state.displacement[i] = self.guess[i] + correction[i];
             change[i] = state.displacement[i] - self.start[i];
             let rate = change[i] * dt.recip();
             state.trend[1][i] = (rate - state.trend[0][i]) * (dt + previous).recip();
@@ -258,8 +366,10 @@ impl<'a, const D: usize> Residual<'a, D> {
         }
         state.work += dot(interface, change) + dot(&state.applied_force, change) / 2.0;
         state.applied_force.copy_from_slice(&self.applied);
-        for (s, _) in &self.supports {
-            state.applied_force[s.node][s.axis] -= self.values[s.node][s.axis];
+        // What the equations pass on to a support is part of its reaction.
+        self.constraints.transmit(&mut self.values);
+        for Held { component, .. } in &self.supports {
+            component.add(&mut state.applied_force, -component.of(&self.values));
         }
         state.work += dot(&state.applied_force, change) / 2.0;
         (state.time, state.last_steps) = (self.time, [dt, previous]);
@@ -268,7 +378,7 @@ impl<'a, const D: usize> Residual<'a, D> {
             scheme,
             as_calculix,
             ..
-        }) = self.stage.dynamics
+        }) = self.stage.dynamics()
         else {
             return;
         };
@@ -280,26 +390,34 @@ impl<'a, const D: usize> Residual<'a, D> {
             *change = mean * (1.0 - scheme.alpha_f).recip();
         }
         // The balance itself gives the net force, with no further pass over the elements.
-        for (s, _) in self.supports.iter().filter(|_| as_calculix) {
-            change[s.node][s.axis] = 0.0;
+        for Held { component, .. } in self.supports.iter().filter(|_| as_calculix) {
+            component.set(change, 0.0);
             // Newmark's formulas would ring at each kink of the support's motion.
-            state.acceleration[s.node][s.axis] = 0.0;
-            state.velocity[s.node][s.axis] = state.trend[0][s.node][s.axis];
+            component.set(&mut state.acceleration, 0.0);
+            component.set(&mut state.velocity, component.of(&state.trend[0]));
         }
         self.body.apply_mass(change, &mut state.net_force);
         add_scaled(&mut state.net_force, -1.0, &self.carried);
     }
 
-    /// The stage's loads on the body in `state`, and those less the elastic and viscous forces.
-    pub(super) fn forces_in(&self, state: &State<D>) -> [Vec<Vector<D>>; 2] {
-        let (nodes, u) = (self.body.nodes(), &state.displacement);
-        let (mut applied, mut net, mut internal) = (zeros(nodes), zeros(nodes), zeros(nodes));
-        self.loads.dead(state.time, &mut applied);
-        self.loads.add_following(state.time, u, &mut applied);
-        let (alpha, beta) = self
-            .stage
-            .dynamics
-            .map_or((0.0, 0.0), |d| (d.mass_damping, d.stiffness_damping));
+    /// The stage's loads at some time and displacement.
+    pub(super) fn applied_at(&self, time: f64, displacement: &[Vector<D>]) -> Vec<Vector<D>> {
+        let mut applied = zeros(self.body.nodes());
+        self.loads.dead(time, &mut applied);
+        self.loads.add_following(time, displacement, &mut applied);
+        applied
+    }
+
+    /// The stage's loads on the body in `state`, and those less the elastic forces and, if
+    /// `is_damped`, the viscous ones.
+    pub(super) fn forces_in(&self, state: &State<D>, is_damped: bool) -> [Vec<Vector<D>>; 2] {
+        let (nodes, applied) = (
+            self.body.nodes(),
+            self.applied_at(state.time, &state.displacement),
+        );
+        let (mut net, mut internal) = (zeros(nodes), zeros(nodes));
+        let dynamics = self.stage.dynamics().filter(|_| is_damped);
+        let (alpha, beta) = dynamics.map_or((0.0, 0.0), |d| (d.mass_damping, d.stiffness_damping));
         let scaled = |factor: f64| {
             state
                 .velocity
@@ -309,9 +427,9 @@ impl<'a, const D: usize> Residual<'a, D> {
         };
         let rayleigh = (beta > 0.0).then(|| scaled(beta));
         let motion = Motion {
-            displacement: u,
             rayleigh: rayleigh.as_deref(),
-            nonlinear: self.stage.nonlinear,
+            velocity: dynamics.map(|_| &state.velocity[..]),
+            ..self.motion_in(state)
         };
         self.body.forces(&motion, &mut Vec::new(), &mut internal);
         if alpha > 0.0 {

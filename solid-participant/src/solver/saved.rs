@@ -7,7 +7,7 @@ use super::residual::Weights;
 use super::{Failure, Solver, State};
 use crate::body::Body;
 use crate::math::Vector;
-use crate::model::Model;
+use crate::model::{Model, Procedure};
 
 #[derive(Serialize, Deserialize)]
 pub(crate) struct Saved {
@@ -26,6 +26,11 @@ pub(crate) struct Saved {
     debt: u64,
     iterations: u64,
     factorisations: u64,
+    #[serde(default)]
+    history: Vec<f64>,
+    /// The displacement that the modes of a modal stage are about.
+    #[serde(default)]
+    modal_base: Vec<f64>,
 }
 
 #[derive(Serialize, Deserialize)]
@@ -34,6 +39,12 @@ struct Tangent {
     time: f64,
     mass: f64,
     stiffness: f64,
+    #[serde(default)]
+    dashpot: f64,
+    #[serde(default)]
+    relaxation: f64,
+    #[serde(default)]
+    history: Vec<f64>,
 }
 
 fn flatten<const D: usize>(field: &[Vector<D>]) -> Vec<f64> {
@@ -55,12 +66,20 @@ fn unflatten<const D: usize>(numbers: &[f64], field: &mut [Vector<D>]) -> Result
 impl<'a, const D: usize> Solver<'a, D> {
     pub(crate) fn save(&self) -> Saved {
         let (state, newton) = (&self.state, &self.newton);
-        let Weights { mass, stiffness } = newton.tangent.weights;
+        let Weights {
+            mass,
+            stiffness,
+            dashpot,
+            relaxation,
+        } = newton.tangent.weights;
         let tangent = newton.is_factorised.then(|| Tangent {
             displacement: flatten(&newton.tangent.displacement),
             time: newton.tangent.time,
             mass,
             stiffness,
+            dashpot,
+            relaxation,
+            history: newton.tangent.history.clone(),
         });
         Saved {
             time: state.time,
@@ -74,13 +93,18 @@ impl<'a, const D: usize> Solver<'a, D> {
                 .residual
                 .supports
                 .iter()
-                .map(|&(_, found)| found)
+                .map(|held| held.found)
                 .collect(),
             pace: self.controller.clone(),
             tangent,
             debt: newton.debt,
             iterations: newton.iterations,
             factorisations: newton.factorisations,
+            history: state.history.clone(),
+            modal_base: self
+                .superposition
+                .as_ref()
+                .map_or_else(Vec::new, |it| flatten(&it.base)),
         }
     }
 
@@ -90,17 +114,26 @@ impl<'a, const D: usize> Solver<'a, D> {
         body: &'a Body<D>,
         saved: Saved,
     ) -> Result<Self, Failure> {
-        let mut state = State::at_rest(body.nodes());
-        if saved.stage >= model.stages.len() || saved.fields.len() < state.fields().len() {
+        let mut state = State::at_rest(body);
+        if saved.stage >= model.stages.len()
+            || saved.fields.len() < state.fields().len()
+            || saved.history.len() != state.history.len()
+        {
             return Err(Failure::OtherModel);
         }
         for (field, numbers) in state.fields_mut().into_iter().zip(&saved.fields) {
             unflatten(numbers, field)?;
         }
         (state.time, state.steps, state.cuts) = (saved.time, saved.steps, saved.cuts);
-        (state.work, state.last_steps) = (saved.work, saved.last_steps);
+        (state.work, state.last_steps, state.history) =
+            (saved.work, saved.last_steps, saved.history);
 
         let mut solver = Self::in_stage(model, body, saved.stage, state)?;
+        if let Procedure::Modal { .. } = solver.stage().procedure {
+            let mut base = solver.modal_base();
+            unflatten(&saved.modal_base, &mut base)?;
+            solver.superpose_about(base)?;
+        }
         let Self {
             residual, newton, ..
         } = &mut solver;
@@ -111,16 +144,31 @@ impl<'a, const D: usize> Solver<'a, D> {
             .supports
             .iter_mut()
             .zip(saved.found)
-            .for_each(|(support, found)| support.1 = found);
+            .for_each(|(support, found)| support.found = found);
         if let Some(Tangent {
             displacement,
             time,
             mass,
             stiffness,
+            dashpot,
+            relaxation,
+            history,
         }) = saved.tangent
         {
+            if history.len() != body.history_len {
+                return Err(Failure::OtherModel);
+            }
+            newton.tangent.history = history;
             unflatten(&displacement, &mut newton.tangent.displacement)?;
-            (newton.tangent.time, newton.tangent.weights) = (time, Weights { mass, stiffness });
+            (newton.tangent.time, newton.tangent.weights) = (
+                time,
+                Weights {
+                    mass,
+                    stiffness,
+                    dashpot,
+                    relaxation,
+                },
+            );
             newton.factorise(residual)?;
         }
         (newton.debt, newton.iterations, newton.factorisations) =

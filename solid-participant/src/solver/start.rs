@@ -2,25 +2,18 @@
 
 use super::controller::StepController;
 use super::newton::Newton;
-use super::residual::{Residual, Weights};
+use super::residual::{Held, Residual, Weights};
 use super::{Failure, Solver, State};
 use crate::body::Body;
 use crate::math::{Vector, add_scaled, zeros};
-use crate::model::{Dynamics, Section, Support};
+use crate::model::{Dynamics, Procedure, Section};
 
 impl<const D: usize> Solver<'_, D> {
-    pub(super) fn set_initial_velocity(&mut self) -> Result<(), Failure> {
-        let model = self.residual.model;
-        for (node, position) in model.mesh.positions.iter().enumerate() {
-            let locked = self.residual.body.locked[node];
-            let component = |i: usize| {
-                if locked[i] {
-                    0.0
-                } else {
-                    model.initial_velocity[i].at(position, 0.0)
-                }
-            };
-            self.state.velocity[node] = Vector::from_fn(|i, _| component(i));
+    fn set_initial_velocity(&mut self) -> Result<(), Failure> {
+        for (node, velocity) in self.stage().initial_velocity.iter().enumerate() {
+            let locked = self.body().locked[node];
+            self.state.velocity[node] =
+                Vector::from_fn(|i, _| if locked[i] { 0.0 } else { velocity[i] });
             if !self.state.velocity[node].sum().is_finite() {
                 return Err(Failure::Undefined { node });
             }
@@ -36,14 +29,23 @@ impl<const D: usize> Solver<'_, D> {
     }
 
     pub(super) fn begin_stage(&mut self) -> Result<(), Failure> {
+        self.set_initial_velocity()?;
+        let earlier = self.superposition.take();
         let (stage, state) = (self.residual.stage, &mut self.state);
         state.acceleration.fill(Vector::zeros());
         state.net_force.fill(Vector::zeros());
         state.trend[1].fill(Vector::zeros());
         state.last_steps = [0.0; 2];
-        match stage.dynamics {
-            Some(dynamics) => self.set_in_motion(&dynamics)?,
-            None => state.velocity.fill(Vector::zeros()),
+        match stage.procedure {
+            Procedure::Static => state.velocity.fill(Vector::zeros()),
+            Procedure::Dynamic(dynamics) => self.set_in_motion(&dynamics)?,
+            Procedure::Frequency { modes, .. } => {
+                let spectrum = self.find_modes(modes, &self.modal_base())?;
+                self.spectra.push(spectrum);
+            }
+            Procedure::Modal { .. } => {
+                self.superpose_about(earlier.map_or_else(|| self.modal_base(), |it| it.base))?;
+            }
         }
         self.state.trend[0].copy_from_slice(&self.state.velocity);
         self.controller = StepController::new(stage, self.energies());
@@ -83,15 +85,20 @@ fn accelerate<const D: usize>(
     dynamics: &Dynamics,
 ) -> Result<(), Failure> {
     let (body, short_step) = (residual.body, residual.stage.increments.initial / 10.0);
-    let before_jump = dynamics.as_calculix.then(|| residual.forces_in(state));
+    // CalculiX starts a step without its damping forces.
+    let before_jump = dynamics
+        .as_calculix
+        .then(|| residual.forces_in(state, false));
     residual.prescribe(state.time, &mut state.displacement)?;
     let (mut soon, instant) = (state.displacement.clone(), 1e-4 * short_step);
     residual.prescribe(state.time + instant, &mut soon)?;
-    for &(&Support { node, axis, .. }, _) in &residual.supports {
-        state.velocity[node][axis] = (soon[node][axis] - state.displacement[node][axis]) / instant;
+    for Held { component, .. } in &residual.supports {
+        let change = component.of(&soon) - component.of(&state.displacement);
+        component.set(&mut state.velocity, change / instant);
     }
+    residual.constraints.enforce(&mut state.velocity);
 
-    [state.applied_force, state.net_force] = residual.forces_in(state);
+    [state.applied_force, state.net_force] = residual.forces_in(state, !dynamics.as_calculix);
     if let Some(node) = state
         .applied_force
         .iter()
@@ -113,9 +120,10 @@ fn accelerate<const D: usize>(
             state.time,
             Weights {
                 mass,
-                stiffness: 1.0,
+                ..Weights::STATIC
             },
         );
+        newton.tangent.history.copy_from_slice(&state.history);
         newton.factorise(residual)?;
         newton.factorisations += 1;
         newton.system.solve(net_force, &mut newton.correction);
@@ -124,9 +132,12 @@ fn accelerate<const D: usize>(
 
     let mut inertia = zeros(body.nodes());
     body.apply_mass(&state.acceleration, &mut inertia);
-    for &(&Support { node, axis, .. }, _) in &residual.supports {
-        state.applied_force[node][axis] += inertia[node][axis] - state.net_force[node][axis];
-        state.net_force[node][axis] = inertia[node][axis];
+    residual.constraints.transmit(&mut inertia);
+    residual.constraints.transmit(&mut state.net_force);
+    for Held { component, .. } in &residual.supports {
+        let reaction = component.of(&inertia) - component.of(&state.net_force);
+        component.add(&mut state.applied_force, reaction);
+        component.set(&mut state.net_force, component.of(&inertia));
     }
     Ok(())
 }

@@ -1,5 +1,6 @@
 //! The body at the end of a step: all that the next step starts from.
 
+use crate::body::Body;
 use crate::math::{Vector, zeros};
 
 #[derive(Clone)]
@@ -21,13 +22,17 @@ pub(crate) struct State<const D: usize> {
     /// last two step sizes. They predict stiff modes better than velocity and acceleration do.
     pub trend: [Vec<Vector<D>>; 2],
     pub last_steps: [f64; 2],
+    /// The history variables of the materials.
+    pub history: Vec<f64>,
     /// Differs between any two states of one solver.
     pub(super) serial: u64,
 }
 
 impl<const D: usize> State<D> {
-    pub(crate) fn at_rest(nodes: usize) -> Self {
+    pub(crate) fn at_rest(body: &Body<D>) -> Self {
+        let nodes = body.nodes();
         Self {
+            history: vec![0.0; body.history_len],
             time: 0.0,
             steps: 0,
             cuts: 0,
@@ -75,6 +80,7 @@ impl<const D: usize> State<D> {
         for (field, source) in self.fields_mut().into_iter().zip(other.fields()) {
             field.copy_from_slice(source);
         }
+        self.history.copy_from_slice(&other.history);
         (self.time, self.steps, self.cuts) = (other.time, other.steps, other.cuts);
         (self.work, self.last_steps, self.serial) = (other.work, other.last_steps, other.serial);
     }

@@ -1,20 +1,23 @@
 use super::{Solver, State};
 use crate::body::Body;
 use crate::element::Formulation;
-use crate::material::{Law, Material};
+use crate::material::{Isotropic, IsotropicKind, Material};
 use crate::math::{Vector, distance, norm, zeros};
 use crate::mesh::Shape;
-use crate::model::{Dynamics, Field, Load, Model, Scheme, Stage};
+use crate::model::{Dynamics, Field, Load, Model, Procedure, Scheme, Stage};
 use crate::testing::{block, hold, model, noise};
 
 const DT: f64 = 0.01;
 
 fn beam(is_clamped: bool, spectral_radius: f64) -> Model {
     let mesh = block(Shape::QUAD4, [1.0, 0.1, 0.0], [10, 2, 1], 0.01);
-    let material = Material::new(Law::StVenantKirchhoff, 1e4, 0.3, 1.0);
+    let material = Material::new(
+        Isotropic::new(IsotropicKind::StVenantKirchhoff, 1e4, 0.3),
+        1.0,
+    );
     let mut model = model(mesh, Formulation::enhanced(Shape::QUAD4), material);
     let scheme = Scheme::with_spectral_radius(spectral_radius);
-    model.stages[0].dynamics = Some(Dynamics {
+    model.stages[0].procedure = Procedure::Dynamic(Dynamics {
         scheme,
         mass_damping: 0.0,
         stiffness_damping: 0.0,
@@ -130,7 +133,7 @@ fn a_restored_solver_goes_on_bit_for_bit_with_its_old_tangent() {
 #[test]
 fn the_assembled_tangent_matches_finite_differences_under_follower_pressure() {
     fn check<const D: usize>(shape: Shape) {
-        let material = Material::new(Law::NeoHookean, 1.0, 0.3, 1.0);
+        let material = Material::new(Isotropic::new(IsotropicKind::NeoHookean, 1.0, 0.3), 1.0);
         let mut model = model(
             block(shape, [1.0; 3], [2; 3], 0.05),
             Formulation::full(shape),

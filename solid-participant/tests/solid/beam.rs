@@ -3,9 +3,9 @@
 use std::collections::BTreeMap;
 use std::fmt::Write;
 
-pub(crate) const TYPES: [&str; 19] = [
-    "C3D4", "C3D10", "C3D8", "C3D8I", "C3D8R", "C3D20", "C3D20R", "CPE3", "CPE4", "CPE4R", "CPE6",
-    "CPE8", "CPE8R", "CPS3", "CPS4", "CPS4R", "CPS6", "CPS8", "CPS8R",
+pub(crate) const TYPES: [&str; 21] = [
+    "C3D6", "C3D15", "C3D4", "C3D10", "C3D8", "C3D8I", "C3D8R", "C3D20", "C3D20R", "CPE3", "CPE4",
+    "CPE4R", "CPE6", "CPE8", "CPE8R", "CPS3", "CPS4", "CPS4R", "CPS6", "CPS8", "CPS8R",
 ];
 
 type Index = [usize; 3];
@@ -38,6 +38,11 @@ fn topology(is_solid: bool, nodes: usize) -> Topology {
             cells: &[&[0, 1, 2, 6], &[2, 3, 0, 6], &[3, 0, 6, 7], &[0, 7, 4, 6], &[0, 4, 5, 6], &[0, 5, 1, 6]],
             edges: &[[0, 1], [1, 2], [2, 0], [0, 3], [1, 3], [2, 3]],
             faces: &[&[0, 1, 2], &[0, 3, 1], &[1, 3, 2], &[2, 3, 0]],
+        },
+        (true, 6 | 15) => Topology {
+            cells: &[&[0, 1, 2, 4, 5, 6], &[0, 2, 3, 4, 6, 7]],
+            edges: &[[0, 1], [1, 2], [2, 0], [3, 4], [4, 5], [5, 3], [0, 3], [1, 4], [2, 5]],
+            faces: &[&[0, 1, 2], &[3, 4, 5], &[0, 1, 4, 3], &[1, 2, 5, 4], &[2, 0, 3, 5]],
         },
         (true, _) => Topology {
             cells: &[&[0, 1, 2, 3, 4, 5, 6, 7]],

@@ -7,15 +7,26 @@ use crate::harness::{Displacements, Folder, is_installed};
 const HALF_MASS: [&str; 4] = ["CPE4", "CPE8R", "CPS4", "CPS8R"];
 
 /// CalculiX's own tolerances leave errors of 0.2 % under a follower load.
-const TIGHT: &str = "*CONTROLS, PARAMETERS=FIELD\n1.E-5, 1.E-4,,, 1.E-5\n";
+pub(crate) const TIGHT: &str = "*CONTROLS, PARAMETERS=FIELD\n1.E-5, 1.E-4,,, 1.E-5\n";
 
-const RISE: &str = "*AMPLITUDE, NAME=Rise\n0., 0., 0.1, 1., 0.3, 0.5\n";
+pub(crate) const RISE: &str = "*AMPLITUDE, NAME=Rise\n0., 0., 0.1, 1., 0.3, 0.5\n";
+
+/// What CalculiX prints for the deck in a folder.
+pub(crate) fn run_ccx(folder: &Folder) -> String {
+    let log =
+        String::from_utf8(folder.command("ccx").arg("deck").output().unwrap().stdout).unwrap();
+    assert!(
+        log.contains("Job finished") && !log.contains("*ERROR"),
+        "{}",
+        &log[log.len().saturating_sub(800)..]
+    );
+    folder.read("deck.dat")
+}
 
 /// The largest difference in final displacement, as a share of the largest displacement.
 fn difference(element: &str, deck: &str) -> f64 {
     // CalculiX takes a dynamic step after a static one only if the first asks for energies.
-    let requests =
-        "*NODE PRINT, NSET=Nall, FREQUENCY=9999\nU\n*EL FILE, FREQUENCY=9999\nENER\n*END STEP";
+    let requests = "*NODE PRINT, NSET=Nall, GLOBAL=YES, FREQUENCY=9999\nU\n*EL FILE, FREQUENCY=9999\nENER\n*END STEP";
     let deck = deck.replace("*END STEP", requests);
     let folder = Folder::solved_deck(&deck);
     if HALF_MASS.contains(&element) && deck.contains("*DYNAMIC") {
@@ -25,14 +36,7 @@ fn difference(element: &str, deck: &str) -> f64 {
                 .replace("\n900.\n", "\n1800.\n"),
         );
     }
-    let log =
-        String::from_utf8(folder.command("ccx").arg("deck").output().unwrap().stdout).unwrap();
-    assert!(
-        log.contains("Job finished") && !log.contains("*ERROR"),
-        "{}",
-        &log[log.len().saturating_sub(800)..]
-    );
-    let printed = folder.read("deck.dat");
+    let printed = run_ccx(&folder);
     let row = |line: &str| {
         let numbers: Vec<f64> = line
             .split_whitespace()
@@ -40,7 +44,7 @@ fn difference(element: &str, deck: &str) -> f64 {
             .collect::<Option<_>>()?;
         Some((
             *numbers.first()? as u64,
-            [numbers[1], numbers[2], numbers[3]],
+            numbers.get(1..4)?.try_into().ok()?,
         ))
     };
     let theirs: Displacements = printed
@@ -59,7 +63,11 @@ fn difference(element: &str, deck: &str) -> f64 {
     gaps.max_by(f64::total_cmp).unwrap() / theirs.values().copied().map(length).fold(0.0, f64::max)
 }
 
-fn compare<'a>(decks: impl IntoIterator<Item = (&'a str, String)>) {
+pub(crate) fn compare<'a>(decks: impl IntoIterator<Item = (&'a str, String)>) {
+    compare_within(1e-3, decks);
+}
+
+pub(crate) fn compare_within<'a>(limit: f64, decks: impl IntoIterator<Item = (&'a str, String)>) {
     if !is_installed("ccx", "-v") {
         return;
     }
@@ -71,10 +79,14 @@ fn compare<'a>(decks: impl IntoIterator<Item = (&'a str, String)>) {
     for (name, difference) in &differences {
         println!("{test} {name}: {difference:.1e}");
     }
-    assert!(differences.iter().all(|(_, difference)| *difference < 1e-3));
+    assert!(
+        differences
+            .iter()
+            .all(|(_, difference)| *difference < limit)
+    );
 }
 
-fn on(types: &[&str], steps: &str) {
+pub(crate) fn on(types: &[&str], steps: &str) {
     compare(
         types
             .iter()

@@ -219,3 +219,62 @@ fn the_calculix_adapters_settings_are_read() {
     folder.write("solid/config.yml", block.replace("wet", "wett"));
     folder.expect(&check, 2, &["config.yml", "`Nwet`"]);
 }
+
+#[test]
+fn earlier_steps_preload_the_coupled_one() {
+    let preload = "*STEP\n*STATIC\n0.5, 3.\n*BOUNDARY\nNroot, 1, 3\nNall, 3\n*CLOAD\n6, 2, 0.03\n16, 2, 0.03\n*END STEP\n*STEP\n*DYN";
+    let deck = SLAB.replace("*STEP\n*DYN", preload);
+    let sag = Folder::solved_deck(&deck).displacements()[&6][1];
+    let folder = Folder::with("solid/flap.inp", deck);
+    assert_close(
+        pull(&folder, "solid/flap.inp", |t| t),
+        sag + alone("t / 0.3", 0.02),
+        1e-9,
+    );
+    let probes = folder.read("solid/output/energies.csv");
+    assert!(probes.lines().nth(1).unwrap().starts_with("0"), "{probes}");
+    folder.expect(&["solid/flap.inp", "--check"], 0, &["initialize="]);
+}
+
+#[test]
+fn a_modal_step_is_coupled() {
+    let modal = SLAB.replace("*STEP\n*DYNAMIC, DIRECT, ALPHA=0.\n0.02, 0.4\n", "*STEP\n*FREQUENCY\n8\n*BOUNDARY\nNroot, 1, 3\nNall, 3\n*END STEP\n*STEP\n*MODAL DYNAMIC\n0.005, 0.4\n");
+    let found = pull(
+        &Folder::with("solid/flap.inp", modal),
+        "solid/flap.inp",
+        |t| t,
+    );
+    assert_close(found, alone("t / 0.3", 0.0005), 2e-3);
+}
+
+#[test]
+fn a_beam_is_wet_on_its_axis_on_one_face_or_all_round() {
+    let beam = PLANE.replace(
+        "element = 'quad4', formulation = 'full', block = { min = [0, 0]",
+        "block = { min = [0, 0.2]",
+    );
+    let area_and_faces = |side: &str| {
+        let settings =
+            format!("shell = [{{ thickness = 0.1 }}]\ninterface.shell = '{side}'\n{beam}");
+        let folder = Folder::with("solid/solid.toml", settings);
+        let moved = pull(&folder, "solid/solid.toml", |t| t);
+        let report: CheckReport =
+            serde_json::from_str(&folder.expect(&["solid/solid.toml", "--check"], 0, &[])).unwrap();
+        let Surface { nodes, faces, .. } = &report.interfaces[0].surface;
+        let under = |f: &Vec<usize>| (nodes[2 * f[0]] - nodes[2 * f[1]]) * nodes[2 * f[0] + 1];
+        (faces.iter().map(under).sum::<f64>(), faces.len(), moved)
+    };
+    let (area, faces, expected) = area_and_faces("nodes");
+    assert!(faces == 4 && (area - 0.2).abs() < 1e-12 && expected > 0.0);
+    for (side, area, count) in [
+        ("positive", 0.25, 4),
+        ("negative", -0.15, 4),
+        ("closed", 0.1, 10),
+    ] {
+        let (found, faces, moved) = area_and_faces(side);
+        assert_eq!(faces, count, "{side}");
+        assert_close(found, area, 1e-12);
+        // A force on a face squeezes the beam a little.
+        assert_close(moved, expected, 1e-3);
+    }
+}

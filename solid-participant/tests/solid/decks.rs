@@ -127,7 +127,7 @@ fn a_fault_is_named_with_its_line() {
         ),
         ("7, 8\n", "7\n", &["deck.inp:13", "8 nodes"]),
         ("7, 8\n", "7, 9\n", &["deck.inp:13", "no node 9"]),
-        ("C3D8,", "S4,", &["deck.inp:12", "S4 is not supported"]),
+        ("C3D8,", "B31,", &["deck.inp:12", "B31 is not supported"]),
         (
             "Base, 3",
             "Bsae, 3",
@@ -175,8 +175,8 @@ fn a_fault_is_named_with_its_line() {
         ),
         (
             "*STATIC",
-            "*FREQUENCY",
-            &["deck.inp:25", "*FREQUENCY is not supported"],
+            "*BUCKLE",
+            &["deck.inp:25", "*BUCKLE is not supported"],
         ),
         (
             "*BOUNDARY",
@@ -186,7 +186,7 @@ fn a_fault_is_named_with_its_line() {
         (
             "*ELASTIC",
             "*ELASTIC, TYPE=ORTHO",
-            &["deck.inp:17", "ORTHO is not supported"],
+            &["deck.inp:17", "needs 9 constants"],
         ),
         (
             "*STEP",

@@ -21,19 +21,40 @@ fn two_materials_in_series_stretch_alike_with_every_element() {
         ("-2", "Recombine Surface{1,2};", PLANE),
         ("-3", "Extrude{0,0,1}{Surface{1,2};}", SOLID),
         ("-3", bricks, SOLID),
+        (
+            "-3",
+            "Extrude{0,0,1}{Surface{1,2};Layers{2};Recombine;}",
+            SOLID,
+        ),
     ];
-    for ((dimension, shaping, names), order) in meshes
+    let serendipity = "Mesh.SecondOrderIncomplete=1;";
+    let forms = [
+        ("1", "", "msh"),
+        ("1", "", "inp"),
+        ("2", "", "msh"),
+        ("2", "", "inp"),
+        ("2", serendipity, "msh"),
+        ("2", serendipity, "inp"),
+    ];
+    for ((dimension, shaping, names), (order, option, format)) in meshes
         .into_iter()
-        .flat_map(|mesh| [(mesh, "1"), (mesh, "2")])
+        .flat_map(|mesh| forms.map(|form| (mesh, form)))
     {
+        // Gmsh has no name for a wedge of 18 nodes in a deck.
+        if format == "inp"
+            && (order, option) == ("2", "")
+            && shaping.starts_with("Extrude{0,0,1}{Surface{1,2};Layers")
+        {
+            continue;
+        }
         let folder = Folder::with(
             "bar.geo",
-            format!("{SQUARES}Mesh.RecombinationAlgorithm=3;{shaping}\n{names}\n"),
+            format!("{SQUARES}Mesh.RecombinationAlgorithm=3;{option}{shaping}\n{names}\n"),
         );
         assert!(
             folder
                 .command("gmsh")
-                .args([dimension, "-order", order, "bar.geo"])
+                .args([dimension, "-order", order, "-format", format, "bar.geo"])
                 .output()
                 .unwrap()
                 .status
@@ -43,7 +64,7 @@ fn two_materials_in_series_stretch_alike_with_every_element() {
         folder.write(
             "solid.toml",
             format!(
-                "mesh.file = 'bar.msh'\nanalysis.type = 'static'\nsupport = [{{ on = 'root' }}]\npressure = [{{ on = 'end', value = -1 }}]\n\
+                "mesh.file = 'bar.{format}'\nanalysis.type = 'static'\nsupport = [{{ on = 'root' }}]\npressure = [{{ on = 'end', value = -1 }}]\n\
                  probe = [{{ name = 'inside', position = [1.7, 0.3{z}] }}]\n\
                  material = [{{ on = 'soft', model = 'linear', youngs_modulus = 10, poisson_ratio = 0 }},\n\
                  {{ on = 'hard', model = 'linear', youngs_modulus = 70, poisson_ratio = 0 }}]"
@@ -51,5 +72,38 @@ fn two_materials_in_series_stretch_alike_with_every_element() {
         );
         folder.expect(&[], 0, &[]);
         assert_close(folder.last("probes", "ux"), 0.11, 1e-8);
+    }
+}
+
+#[test]
+fn a_surface_becomes_a_shell_however_its_patches_face() {
+    if !is_installed("gmsh", "--version") {
+        return;
+    }
+    for (order, format) in [("1", "msh"), ("2", "inp")] {
+        let folder = Folder::with(
+            "bar.geo",
+            format!("{SQUARES}Mesh.MeshSizeMax=0.2;{PLANE}\n"),
+        );
+        let arguments = ["-2", "-order", order, "-format", format, "bar.geo"];
+        assert!(
+            folder
+                .command("gmsh")
+                .args(arguments)
+                .output()
+                .unwrap()
+                .status
+                .success()
+        );
+        folder.write(
+            "solid.toml",
+            format!(
+                "mesh.file = 'bar.{format}'\nanalysis.type = 'static'\nsupport = [{{ on = 'root' }}]\nshell = [{{ thickness = 0.01 }}]
+                 traction = [{{ on = 'end', value = [0, 0, 100] }}]\nprobe = [{{ name = 'tip', position = [2, 0.5, 0] }}]
+                 material = [{{ model = 'linear', youngs_modulus = 1.2e7, poisson_ratio = 0 }}]"
+            ),
+        );
+        folder.expect(&[], 0, &[]);
+        assert_close(folder.last("probes", "uz"), 8.0 / 3.0, 0.01);
     }
 }

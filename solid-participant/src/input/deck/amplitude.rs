@@ -8,6 +8,9 @@ use glissade_formats::InputError;
 use super::card::Card;
 use crate::model::{Field, Movement, Stage};
 
+/// CalculiX reads four pairs of time and value from a line.
+const FIELDS_PER_LINE: usize = 8;
+
 /// A broken line through `(time, value)`, level beyond its ends.
 #[derive(PartialEq)]
 pub(super) struct Amplitude {
@@ -26,7 +29,14 @@ impl Amplitude {
         let (shift_time, shift_value, mut points) =
             (shift("SHIFTX")?, shift("SHIFTY")?, Vec::<(f64, f64)>::new());
         for line in &card.data {
-            for pair in line.fields().collect::<Vec<_>>().chunks(2) {
+            let mut fields: Vec<_> = line.fields().collect();
+            if let Some(extra) = fields.get(FIELDS_PER_LINE) {
+                let warning = extra
+                    .error("what follows the fourth pair on this line is ignored, as in CalculiX");
+                card.warn(warning.remedy("break the line after four pairs"));
+                fields.truncate(FIELDS_PER_LINE);
+            }
+            for pair in fields.chunks(2) {
                 let [time, value] = pair else {
                     let error = pair[0].error("this time has no value");
                     return Err(error.remedy(
@@ -135,8 +145,7 @@ pub(super) struct Magnitude {
 
 impl Magnitude {
     fn is_ramp(&self, stage: &Stage) -> bool {
-        self.timing == Timing::Ramp
-            || (self.timing == Timing::ByProcedure && stage.dynamics.is_none())
+        self.timing == Timing::Ramp || (self.timing == Timing::ByProcedure && stage.is_static())
     }
 
     pub(super) fn field(&self, stage: &Stage) -> Field {

@@ -1,8 +1,20 @@
 //! Keyword cards and their fields. As in CalculiX, neither blanks nor letter case mean anything.
 
+use std::cell::RefCell;
 use std::fmt::Display;
 
 use glissade_formats::{InputError, Source, parse_number};
+use nalgebra::Isometry3;
+
+/// The parameters that CalculiX acts on somewhere, or that bring data from elsewhere. A card that
+/// does not read one of these is refused.
+#[rustfmt::skip]
+const SIGNIFICANT_PARAMETERS: &[&str] = &[
+    "COMPOSITE", "CYCLICSYMMETRY", "CYCMPC", "DATASET", "DELTMX", "EXPLICIT", "FILE", "FLUIDCYCLIC",
+    "FLUIDPERIODIC", "INPUT", "LOADCASE", "MASSFLOW", "MULTISTAGE", "NODALTHICKNESS", "OMEGA0",
+    "PERTURBATION", "RELATIVETOABSOLUTE", "REMOVE", "SCALEX", "SCALEY", "SECTOR", "STEADYSTATE",
+    "STEP", "SUBMODEL", "TESTDATAINPUT", "TIMERESET", "TOTALTIMEATSTART", "USER",
+];
 
 /// A name or keyword in the form in which it is compared.
 pub(super) fn canonical(text: &str) -> String {
@@ -12,11 +24,23 @@ pub(super) fn canonical(text: &str) -> String {
         .collect()
 }
 
+/// A part, as it is placed in the assembly.
+pub(super) struct Instance {
+    /// In canonical form, and as the deck has it.
+    pub name: String,
+    pub spelling: String,
+    /// What is added to the numbers of its nodes and elements.
+    pub offset: u64,
+    pub placement: Isometry3<f64>,
+}
+
 /// A line of a deck, or a field of one.
 #[derive(Clone, Copy)]
 pub(super) struct Line<'a> {
     pub source: &'a Source,
     pub text: &'a str,
+    /// The instance whose names and numbers it uses.
+    pub scope: Option<&'a Instance>,
 }
 
 impl<'a> Line<'a> {
@@ -87,6 +111,45 @@ impl<'a> Line<'a> {
         canonical(self.text)
     }
 
+    /// The name of a set, a surface or an orientation as the whole assembly knows it.
+    pub(super) fn qualified(&self) -> String {
+        canonical(&self.spelling())
+    }
+
+    /// The same, as the deck spells it.
+    pub(super) fn spelling(&self) -> String {
+        let prefix = self.scope.map(|it| format!("{}.", it.spelling));
+        prefix.unwrap_or_default() + &self.text.replace('"', "")
+    }
+
+    /// Up to `N` numbers. Those that are left out are zero.
+    pub(super) fn numbers<const N: usize>(&self, layout: &str) -> Result<[f64; N], InputError> {
+        let mut values = [0.0; N];
+        for (value, field) in values.iter_mut().zip(self.at_most::<N>(layout)?) {
+            *value = field.number()?;
+        }
+        Ok(values)
+    }
+
+    pub(super) fn not_negative(&self, what: &str) -> Result<f64, InputError> {
+        match self.number()? {
+            ..0.0 => Err(self
+                .error(format!("{what} is negative"))
+                .remedy("give it in the deck's units")),
+            value => Ok(value),
+        }
+    }
+
+    /// A degree of freedom from 1 to `count`, as an axis from 0.
+    pub(super) fn axis(&self, count: usize) -> Result<usize, InputError> {
+        match self.id()? {
+            number if (1..=count as u64).contains(&number) => Ok(number as usize - 1),
+            number => Err(self
+                .error(format!("the direction {number} is not supported here"))
+                .remedy(format!("give 1 to {count}"))),
+        }
+    }
+
     /// A real number as Fortran reads it: an empty field is zero, and the exponent may have a `D`
     /// or only its sign.
     pub(super) fn number(&self) -> Result<f64, InputError> {
@@ -132,6 +195,7 @@ impl<'a> Line<'a> {
     }
 }
 
+#[derive(Clone)]
 pub(super) struct Card<'a> {
     /// In canonical form, without the star.
     pub keyword: String,
@@ -139,6 +203,8 @@ pub(super) struct Card<'a> {
     /// Each name in canonical form, with the whole parameter and its value.
     parameters: Vec<(String, Line<'a>, Line<'a>)>,
     pub data: Vec<Line<'a>>,
+    /// What reading it has found to warn of.
+    pub warnings: RefCell<Vec<String>>,
 }
 
 impl<'a> Card<'a> {
@@ -156,6 +222,7 @@ impl<'a> Card<'a> {
                     line,
                     parameters: Vec::new(),
                     data: Vec::new(),
+                    warnings: RefCell::default(),
                 });
             }
             let Some(card) = cards.last_mut() else {
@@ -194,6 +261,27 @@ impl<'a> Card<'a> {
             is_open = (is_keyword || goes_on) && line.text.ends_with(',');
         }
         Ok(cards)
+    }
+
+    /// A copy for one instance of the part that it stands in.
+    pub(super) fn within(&self, instance: &'a Instance) -> Self {
+        let mut card = self.clone();
+        let values = card.parameters.iter_mut().map(|it| &mut it.2);
+        (values.chain(&mut card.data).chain([&mut card.line]))
+            .for_each(|line| line.scope = Some(instance));
+        card
+    }
+
+    pub(super) fn warn(&self, warning: InputError) {
+        self.warnings.borrow_mut().push(warning.to_string());
+    }
+
+    pub(super) fn first_line(&self) -> Result<Line<'a>, InputError> {
+        self.data.first().copied().ok_or_else(|| {
+            self.line
+                .error(format!("{} has no data", self.title()))
+                .remedy("add a line below it")
+        })
     }
 
     /// The keyword as the deck spells it.
@@ -248,27 +336,27 @@ impl<'a> Card<'a> {
         }
     }
 
-    /// Refuses all parameters but these: any other might change the result.
+    /// Of the parameters besides these, refuses those that CalculiX acts on and warns of the others.
     pub(super) fn allow(&self, names: &[&str]) -> Result<(), InputError> {
-        match self
-            .parameters
-            .iter()
-            .find(|p| names.iter().all(|name| canonical(name) != p.0))
-        {
-            None => Ok(()),
-            Some((name, field, _)) => {
-                let error = field.error(format!(
-                    "the parameter {} of {} is not supported",
-                    field.text,
-                    self.title()
-                ));
-                Err(if names.is_empty() {
-                    error.remedy("remove it")
-                } else {
-                    error.suggest(name, names)
-                })
+        let is_other = |p: &&(String, _, _)| names.iter().all(|name| canonical(name) != p.0);
+        for (name, field, _) in self.parameters.iter().filter(is_other) {
+            let subject = format!("the parameter {} of {}", field.text, self.title());
+            if SIGNIFICANT_PARAMETERS.contains(&name.as_str()) {
+                return Err(field
+                    .error(format!("{subject} is not supported"))
+                    .remedy("remove it if it is not needed"));
+            } else if name.starts_with(|c: char| c.is_ascii_digit()) {
+                return Err(field
+                    .error(format!("{subject} has no name"))
+                    .remedy("a decimal comma splits a number in two; write a point"));
             }
+            self.warn(
+                field
+                    .error(format!("{subject} is ignored, as in CalculiX"))
+                    .suggest(name, names),
+            );
         }
+        Ok(())
     }
 
     /// The data line of a card that has one at most.

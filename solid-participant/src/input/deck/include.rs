@@ -39,6 +39,7 @@ impl<'a> Files<'a> {
             source.text()[range.clone()].lines().map(move |text| Line {
                 source,
                 text: text.trim(),
+                scope: None,
             })
         });
         lines.filter(|line| !line.text.is_empty() && !line.text.starts_with("**"))
@@ -62,6 +63,7 @@ impl<'a> Files<'a> {
                 Line {
                     source,
                     text: source.text()[range].trim(),
+                    scope: None,
                 },
                 depth,
             )?;

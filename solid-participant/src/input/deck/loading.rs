@@ -7,44 +7,81 @@ use nalgebra::Vector3;
 
 use super::amplitude::{Magnitude, Timing};
 use super::card::{Card, Line};
+use super::discrete::Property;
 use super::mesh::DeckMesh;
 use crate::case::WetAmplitudes;
 use crate::math::Point;
 use crate::mesh::{Face, Group};
-use crate::model::{Field, Load, Stage};
+use crate::model::{Load, Mass, Model, Stage};
 
-/// What a later definition must share with a load to replace it. Points and directions are in
-/// their bits.
-#[derive(Clone, PartialEq, Eq, PartialOrd, Ord)]
+/// To CalculiX, two directions are the same if their cosine is this near to 1, and two points if
+/// they are this near to each other.
+const SAME: f64 = 1e-10;
+/// A moment is about a shell's normal above this cosine.
+const DRILLING: f64 = 0.999;
+
+/// What a later definition must share with a load to replace it.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 enum Target {
+    /// The axes 3 to 5 are those of a moment.
     Force {
         node: usize,
         axis: usize,
     },
     Pressure(Face),
-    Gravity {
-        set: String,
-        direction: [u64; 3],
-    },
-    Spin {
-        set: String,
-        origin: [u64; 3],
-        axis: [u64; 3],
-    },
+    /// Its place among the body loads.
+    Body(usize),
+}
+
+/// Gravity along `direction`, or a rotation about it.
+struct BodyLoad {
+    set: String,
+    on: Mass,
+    direction: Vector3<f64>,
+    /// A point on the axis of a rotation.
+    origin: Option<Vector3<f64>>,
+}
+
+impl BodyLoad {
+    fn is_replaced_by(&self, other: &Self) -> bool {
+        let is_along = |unit: Vector3<f64>| (unit.dot(&self.direction) - 1.0).abs() <= SAME;
+        let is_same_axis = match (self.origin, other.origin) {
+            (Some(old), Some(new)) => (old - new).try_normalize(SAME).is_none_or(is_along),
+            (old, new) => old == new,
+        };
+        self.set == other.set && is_along(other.direction) && is_same_axis
+    }
 }
 
 #[derive(Default)]
 struct Entry {
     magnitude: Magnitude,
-    cells: Vec<usize>,
     /// A second definition within a step adds to the first; one in a later step replaces it.
     is_of_this_step: bool,
+    /// Whether the deck gives it as zero, which is how CalculiX's adapter marks a wet surface.
+    is_placeholder: bool,
+}
+
+/// What loads are put on.
+#[derive(Clone, Copy)]
+pub(super) struct Loaded<'a> {
+    pub deck: &'a DeckMesh<'a>,
+    pub model: &'a Model,
+    pub discrete: &'a [Property],
+}
+
+/// Where the partner's load goes, and what scales it.
+#[derive(Default)]
+pub(super) struct Wet {
+    pub group: Group,
+    pub amplitudes: WetAmplitudes,
 }
 
 /// The loads in force.
 #[derive(Default)]
 pub(super) struct Loading {
     entries: BTreeMap<Target, Entry>,
+    bodies: Vec<BodyLoad>,
     /// Whether this step has had a card of concentrated and of distributed loads yet.
     pub has_card: [bool; 2],
 }
@@ -54,27 +91,24 @@ impl Loading {
         &mut self,
         card: &Card,
         timing: &Timing,
-        deck: &DeckMesh,
+        loaded: Loaded,
     ) -> Result<(), InputError> {
         card.allow(&["OP", "AMPLITUDE", "TIME DELAY"])?;
         let is_distributed = card.keyword != "CLOAD";
         let is_first = !std::mem::replace(&mut self.has_card[usize::from(is_distributed)], true);
         if card.choice("OP", &["MOD", "NEW"])? == Some("NEW") && is_first {
-            let of_this_kind = |(target, _): &(&Target, _)| {
-                matches!(target, Target::Force { .. }) != is_distributed
-            };
-            self.entries
-                .iter_mut()
-                .filter(of_this_kind)
-                .for_each(|(_, entry)| entry.magnitude.reference = 0.0);
+            for (target, entry) in &mut self.entries {
+                if matches!(target, Target::Force { .. }) != is_distributed {
+                    (entry.magnitude.reference, entry.is_placeholder) = (0.0, false);
+                }
+            }
         }
         for &line in &card.data {
-            let (targets, cells, value) = if is_distributed {
-                distributed(line, deck)?
-            } else {
-                concentrated(line, deck)?
+            let parts = match is_distributed {
+                true => self.distributed(card, line, loaded)?,
+                false => concentrated(line, loaded)?,
             };
-            for target in targets {
+            for (target, value) in parts {
                 let entry = self.entries.entry(target).or_default();
                 if !std::mem::replace(&mut entry.is_of_this_step, true) {
                     (entry.magnitude.reference, entry.magnitude.timing) = (0.0, timing.clone());
@@ -84,204 +118,264 @@ impl Loading {
                     return Err(error.remedy("join the two into one load with one amplitude"));
                 }
                 entry.magnitude.reference += value;
-                entry.cells.clone_from(&cells);
+                entry.is_placeholder = entry.magnitude.reference == 0.0;
             }
         }
         Ok(())
     }
 
-    /// Where this step's loads are zero: that is how CalculiX's adapter marks a wet surface.
-    pub(super) fn placeholders(&self, deck: &DeckMesh) -> Group {
-        let mut group = Group::default();
-        for (target, _) in self
-            .entries
-            .iter()
-            .filter(|(_, entry)| entry.magnitude.reference == 0.0)
-        {
-            match *target {
-                Target::Force { node, .. } => group.nodes.push(node),
-                Target::Pressure(face) => group.faces.push(face),
-                _ => {}
+    /// The targets of a line of `*DLOAD`, each with its magnitude.
+    fn distributed(
+        &mut self,
+        card: &Card,
+        line: Line,
+        loaded: Loaded,
+    ) -> Result<Vec<(Target, f64)>, InputError> {
+        let label = line.fields().nth(1).unwrap_or(line);
+        let vector = |[x, y, z]: [Line; 3]| {
+            Ok::<_, InputError>(Vector3::new(x.number()?, y.number()?, z.number()?))
+        };
+        let (set, value, origin, direction) = match label.name().as_str() {
+            "GRAV" => {
+                let [set, _, value, x, y, z] =
+                    line.at_most("element set, GRAV, magnitude, direction x, y, z")?;
+                (set, value, None, vector([x, y, z])?)
             }
-        }
-        group.tidy();
-        if group.nodes.is_empty() {
-            deck.mesh.group_of(group.faces, Vec::new())
-        } else {
-            Group {
-                faces: Vec::new(),
-                ..group
+            "CENTRIF" => {
+                let [set, _, value, x, y, z, u, v, w] =
+                    line.at_most("element set, CENTRIF, rate squared, point, direction")?;
+                (set, value, Some(vector([x, y, z])?), vector([u, v, w])?)
             }
+            "P" | "P1" | "P2" | "P3" | "P4" | "P5" | "P6" | "EDNOR1" | "EDNOR2" | "EDNOR3"
+            | "EDNOR4" => {
+                return pressure(card, line, label, loaded);
+            }
+            _ => {
+                return Err(label
+                    .error(format!("the load label `{}` is not supported", label.text))
+                    .remedy("the labels are P, P1 to P6, EDNOR1 to EDNOR4, GRAV and CENTRIF"));
+            }
+        };
+        let direction = (direction
+            .try_normalize(0.0)
+            .filter(|unit| unit.sum().is_finite()))
+        .ok_or_else(|| {
+            line.error("the direction is zero")
+                .remedy("give its x, y and z")
+        })?;
+        let load = BodyLoad {
+            set: set.name(),
+            on: mass_of(set, loaded)?,
+            direction,
+            origin,
+        };
+        loaded.deck.elements.spend(self.bodies.len(), line)?;
+        let place = self.bodies.iter().position(|old| old.is_replaced_by(&load));
+        match place {
+            Some(place) => self.bodies[place] = load,
+            None => self.bodies.push(load),
         }
+        Ok(vec![(
+            Target::Body(place.unwrap_or(self.bodies.len() - 1)),
+            value.number()?,
+        )])
     }
 
-    /// The amplitudes of this step's loads of zero. CalculiX's adapter writes the fluid's load in
-    /// place of the zero, so the amplitude scales it.
-    pub(super) fn wet_amplitudes(&self, stage: &Stage, deck: &DeckMesh) -> WetAmplitudes {
-        let mut amplitudes = WetAmplitudes::new();
-        // Forces come first among the targets, and win over a pressure on the same node.
-        for (target, entry) in self.entries.iter().rev() {
-            let magnitude = &entry.magnitude;
-            let Some(factor) = magnitude.factor(stage) else {
-                continue;
-            };
-            match *target {
-                _ if magnitude.reference != 0.0 => {}
-                Target::Force { node, axis } => drop(amplitudes.insert((node, axis), factor)),
-                Target::Pressure(face) => {
-                    for node in deck.mesh.face_nodes(face) {
-                        amplitudes.extend((0..3).map(|axis| ((node, axis), factor.clone())));
-                    }
+    /// The loads of zero: those of this step, or else those that it inherits. CalculiX's adapter
+    /// writes the fluid's load in their place, so their amplitudes scale it.
+    pub(super) fn wet(&self, stage: &Stage, deck: &DeckMesh) -> Wet {
+        let all = || {
+            self.entries
+                .iter()
+                .filter(|(_, entry)| entry.is_placeholder)
+        };
+        let has_own = all().any(|(_, entry)| entry.is_of_this_step);
+        let mut wet = Wet::default();
+        // Forces come first among the targets, and their amplitude wins over that of a pressure.
+        for (target, entry) in all().rev() {
+            let is_marked = entry.is_of_this_step || !has_own;
+            let components: Vec<(usize, usize)> = match *target {
+                Target::Force { node, axis } => {
+                    wet.group.nodes.extend(is_marked.then_some(node));
+                    vec![(node, axis)]
                 }
-                _ => {}
+                Target::Pressure(face) => {
+                    wet.group.faces.extend(is_marked.then_some(face));
+                    deck.mesh
+                        .face_nodes(face)
+                        .flat_map(|node| [0, 1, 2].map(|axis| (node, axis)))
+                        .collect()
+                }
+                Target::Body(_) => continue,
+            };
+            if let Some(factor) = entry.magnitude.factor(stage) {
+                wet.amplitudes
+                    .extend(components.into_iter().map(|it| (it, factor.clone())));
             }
         }
-        amplitudes
+        let faces = std::mem::take(&mut wet.group.faces);
+        if wet.group.nodes.is_empty() {
+            wet.group = deck.mesh.group_of(faces, Vec::new());
+        }
+        wet.group.tidy();
+        wet
     }
 
     /// Gives the loads to a stage, and carries them over to the next.
     pub(super) fn apply(&mut self, stage: &mut Stage) {
         for (target, entry) in &mut self.entries {
-            let (field, cells) = (entry.magnitude.field(stage), entry.cells.clone());
+            let field = entry.magnitude.field(stage);
             entry.magnitude.carry_over(stage);
             entry.is_of_this_step = false;
-            let point = |bits: &[u64; 3]| bits.map(f64::from_bits);
-            stage.loads.push(match target {
+            let along = |direction: Point| {
+                direction.map(|share| {
+                    if share == 0.0 {
+                        Default::default()
+                    } else {
+                        field.scaled(share)
+                    }
+                })
+            };
+            let load = match *target {
                 _ if field.is_zero() => continue,
-                &Target::Force { node, axis } => Load::Force {
-                    nodes: vec![node],
-                    value: std::array::from_fn(|i| {
-                        if i == axis {
-                            field.clone()
-                        } else {
-                            Field::default()
-                        }
-                    }),
-                },
-                &Target::Pressure(face) => Load::Pressure {
+                Target::Force { node, axis } => {
+                    let (nodes, value) =
+                        (vec![node], along(stage.frame(node).column(axis % 3).into()));
+                    if axis < 3 {
+                        Load::Force { nodes, value }
+                    } else {
+                        Load::Moment { nodes, value }
+                    }
+                }
+                Target::Pressure(face) => Load::Pressure {
                     faces: vec![face],
                     value: field,
                 },
-                Target::Gravity { direction, .. } => Load::Gravity {
-                    cells,
-                    value: point(direction).map(|share| field.scaled(share)),
-                },
-                Target::Spin { origin, axis, .. } => Load::Spin {
-                    cells,
-                    origin: point(origin),
-                    axis: point(axis),
-                    rate_squared: field,
-                },
-            });
+                Target::Body(place) => {
+                    let BodyLoad {
+                        on,
+                        direction,
+                        origin,
+                        ..
+                    } = &self.bodies[place];
+                    let (on, axis) = (on.clone(), (*direction).into());
+                    match *origin {
+                        None => Load::Gravity {
+                            on,
+                            value: along(axis),
+                        },
+                        Some(origin) => Load::Spin {
+                            on,
+                            origin: origin.into(),
+                            axis,
+                            rate_squared: field,
+                        },
+                    }
+                }
+            };
+            stage.loads.push(load);
         }
     }
 }
 
-/// The targets of a line, the elements of a load on their mass, and the magnitude.
-type Definition = (Vec<Target>, Vec<usize>, f64);
+/// Whether a load is a moment about the normal of a smooth shell, which does nothing.
+pub(super) fn is_drilling(load: &Load, model: &Model, time: f64) -> bool {
+    let Load::Moment { nodes, value } = load else {
+        return false;
+    };
+    let moment = Vector3::from_fn(|i, _| value[i].at(&[0.0; 3], time));
+    matches!(model.directors.turning_with(nodes[0])[..], [(_, d)] if d.dot(&moment).abs() > DRILLING * d.norm() * moment.norm())
+}
 
-fn concentrated(line: Line, deck: &DeckMesh) -> Result<Definition, InputError> {
+fn concentrated(
+    line: Line,
+    Loaded { deck, model, .. }: Loaded,
+) -> Result<Vec<(Target, f64)>, InputError> {
     let [target, freedom, value] = line.at_most("node or set, degree of freedom, force")?;
-    let (nodes, number, value) = (deck.nodes.resolve(target)?, freedom.id()?, value.number()?);
-    let dimension = deck.mesh.dimension();
-    let targets = match number as usize {
-        axis @ 1.. if axis <= dimension => nodes
-            .into_iter()
-            .map(|node| Target::Force {
-                node,
-                axis: axis - 1,
-            })
-            .collect(),
-        1..=6 if value == 0.0 => Vec::new(),
-        _ => {
-            let error = freedom.error(format!(
-                "the nodes of this deck have no degree of freedom {number}"
+    let (number, value, dimension) = (freedom.id()?, value.number()?, deck.mesh.dimension() as u64);
+    let mut parts = Vec::new();
+    for node in deck.nodes.resolve(target)? {
+        let last = if model.directors.turning_with(node).is_empty() {
+            dimension
+        } else {
+            6
+        };
+        if (1..=last).contains(&number) {
+            parts.push((
+                Target::Force {
+                    node,
+                    axis: number as usize - 1,
+                },
+                value,
             ));
-            return Err(error.remedy(format!(
-                "forces act along 1 to {dimension}; give a moment as a pair of forces"
-            )));
+        } else if value != 0.0 || !(1..=6).contains(&number) {
+            let error = freedom.error(format!(
+                "node {} has no degree of freedom {number}",
+                deck.mesh.node_ids[node]
+            ));
+            return Err(error.remedy(format!("forces act along 1 to {dimension}; except on a shell, give a moment as a pair of forces")));
         }
-    };
-    Ok((targets, Vec::new(), value))
-}
-
-fn distributed(line: Line, deck: &DeckMesh) -> Result<Definition, InputError> {
-    let label = line.fields().nth(1).unwrap_or(line);
-    let numbers = |fields: [Line; 3]| {
-        Ok::<_, InputError>([
-            fields[0].number()?,
-            fields[1].number()?,
-            fields[2].number()?,
-        ])
-    };
-    // Single precision makes two spellings of one direction the same.
-    let direction = |fields: [Line; 3]| {
-        let unit = Vector3::from(numbers(fields)?)
-            .try_normalize(0.0)
-            .filter(|unit| unit.sum().is_finite());
-        let unit = unit.ok_or_else(|| {
-            line.error("the direction is zero")
-                .remedy("give its x, y and z")
-        })?;
-        Ok::<_, InputError>(bits(unit.map(|x| f64::from(x as f32)).normalize().into()))
-    };
-    match label.name().as_str() {
-        "GRAV" => {
-            let [set, _, value, x, y, z] =
-                line.at_most("element set, GRAV, magnitude, direction x, y, z")?;
-            let target = Target::Gravity {
-                set: set.name(),
-                direction: direction([x, y, z])?,
-            };
-            Ok((vec![target], elements(set, deck)?, value.number()?))
-        }
-        "CENTRIF" => {
-            let [set, _, value, x, y, z, u, v, w] =
-                line.at_most("element set, CENTRIF, rate squared, point, direction")?;
-            let target = Target::Spin {
-                set: set.name(),
-                origin: bits(numbers([x, y, z])?),
-                axis: direction([u, v, w])?,
-            };
-            Ok((vec![target], elements(set, deck)?, value.number()?))
-        }
-        "P" | "P1" | "P2" | "P3" | "P4" | "P5" | "P6" => {
-            let [target, _, value] = line.at_most("element, set or surface, label, pressure")?;
-            let faces = match deck.surfaces.get(&target.name()) {
-                Some(faces) if label.name() == "P" || !deck.elements.has_set(target) => {
-                    deck.elements.spend(faces.len(), target)?;
-                    faces.clone()
-                }
-                None if label.name() == "P" => {
-                    let error =
-                        target.error(format!("there is no surface of faces `{}`", target.text));
-                    return Err(error
-                        .suggest(&target.name(), deck.surfaces.keys())
-                        .remedy("for elements, name the face: P1 to P6"));
-                }
-                _ => deck.faces(target, label, 'P')?,
-            };
-            Ok((
-                faces.into_iter().map(Target::Pressure).collect(),
-                Vec::new(),
-                value.number()?,
-            ))
-        }
-        _ => Err(label
-            .error(format!("the load label `{}` is not supported", label.text))
-            .remedy("the labels are P, P1 to P6, GRAV and CENTRIF")),
     }
+    Ok(parts)
 }
 
-/// The elements of a load on their mass. Abaqus takes no name for all of them.
-fn elements(set: Line, deck: &DeckMesh) -> Result<Vec<usize>, InputError> {
-    if set.text.is_empty() {
-        deck.elements.spend(deck.mesh.cells.len(), set)?;
-        return Ok((0..deck.mesh.cells.len()).collect());
-    }
-    deck.elements.resolve(set)
+fn pressure(
+    card: &Card,
+    line: Line,
+    label: Line,
+    Loaded { deck, model, .. }: Loaded,
+) -> Result<Vec<(Target, f64)>, InputError> {
+    let [target, _, value] = line.at_most("element, set or surface, label, pressure")?;
+    let (value, is_plain) = (value.number()?, label.name() == "P");
+    let faces = match deck.surface(target) {
+        Ok(surface)
+            if !surface.faces.is_empty() && (is_plain || !deck.elements.has_set(target)) =>
+        {
+            deck.elements.spend(surface.faces.len(), target)?;
+            surface.faces.clone()
+        }
+        Err(error) if is_plain && deck.elements.resolve(target).is_err() => return Err(error),
+        _ => {
+            let faces = deck.faces(target, label)?;
+            if is_plain && value != 0.0 && faces.iter().any(|face| deck.is_membrane(face.cell)) {
+                let warning = label.error("this pressure acts along the membrane's normal, whereas CalculiX 2.20 drops it");
+                card.warn(warning.remedy("write P1"));
+            }
+            faces
+        }
+    };
+    // A load on an edge is per length.
+    let is_per_length = label.name().starts_with("EDNOR");
+    let part = |face: Face| {
+        let shell = model.sections[face.cell]
+            .formulation
+            .shell
+            .filter(|_| is_per_length);
+        (
+            Target::Pressure(face),
+            value / shell.map_or(1.0, |it| it.thickness),
+        )
+    };
+    Ok(faces.into_iter().map(part).collect())
 }
 
-fn bits(point: Point) -> [u64; 3] {
-    point.map(|x| (x + 0.0).to_bits())
+/// The mass of a set, in which no element counts twice. Abaqus takes no name for all of them.
+fn mass_of(set: Line, Loaded { deck, discrete, .. }: Loaded) -> Result<Mass, InputError> {
+    let mut members = if set.text.is_empty() {
+        deck.elements.spend(deck.lines.len(), set)?;
+        (0..deck.lines.len()).collect()
+    } else {
+        deck.elements.resolve(set)?
+    };
+    members.sort_unstable();
+    members.dedup();
+    let others = members.split_off(members.partition_point(|&it| it < deck.mesh.cells.len()));
+    let point = |member: usize| match discrete[member - deck.mesh.cells.len()] {
+        Property::Mass(point) => Some(point),
+        Property::Connector(_) => None,
+    };
+    Ok(Mass {
+        cells: members,
+        points: others.into_iter().filter_map(point).collect(),
+    })
 }

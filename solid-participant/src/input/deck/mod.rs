@@ -1,188 +1,219 @@
 //! Reads the input decks of CalculiX and Abaqus, with CalculiX's meaning and defaults.
 
 mod amplitude;
+mod assembly;
 mod card;
+mod departures;
+mod discrete;
 pub(crate) mod elements;
+mod equations;
 mod include;
+mod keywords;
 mod loading;
+mod materials;
 mod mesh;
+mod procedure;
 mod sections;
+mod sets;
 mod steps;
 mod supports;
+mod systems;
+mod ties;
+
+use std::collections::HashSet;
 
 use glissade_coupling::Adapter;
-use glissade_formats::{InputError, Source, closest};
+use glissade_formats::{InputError, Source};
 
-use self::card::{Card, canonical};
+use self::assembly::Assembly;
+use self::card::{Card, Line};
+use self::discrete::Property;
 use self::include::Files;
-use self::mesh::DeckMesh;
-use super::{coupling, describe};
-use crate::case::{Coupled, WetAmplitudes};
-use crate::mesh::{Group, Mesh};
-use crate::model::{Flaw, Load, Model};
+use self::loading::{Loaded, Wet};
+use self::materials::Materials;
+use self::mesh::{DeckMesh, Reading};
+use self::systems::Orientations;
+use super::coupling::{self, Wetting};
+use crate::case::Coupled;
 
-const READ: [&str; 19] = [
-    "*INCLUDE",
-    "*NODE",
-    "*ELEMENT",
-    "*NSET",
-    "*ELSET",
-    "*SURFACE",
-    "*MATERIAL",
-    "*ELASTIC",
-    "*DENSITY",
-    "*SOLID SECTION",
-    "*AMPLITUDE",
-    "*BOUNDARY",
-    "*CLOAD",
-    "*DLOAD",
-    "*DSLOAD",
-    "*STEP",
-    "*STATIC",
-    "*DYNAMIC",
-    "*END STEP",
-];
+use crate::interface::ShellSurface;
+use crate::mesh::Mesh;
+use crate::model::{Flaw, Load, Model, Stage};
 
-/// Titles and output requests, and thermal properties, which do nothing without temperatures.
-const WITHOUT_EFFECT: [&str; 24] = [
-    "*HEADING",
-    "*PREPRINT",
-    "*OUTPUT",
-    "*NODE PRINT",
-    "*NODE FILE",
-    "*NODE OUTPUT",
-    "*EL PRINT",
-    "*EL FILE",
-    "*ELEMENT OUTPUT",
-    "*SECTION PRINT",
-    "*CONTACT PRINT",
-    "*CONTACT FILE",
-    "*CONTACT OUTPUT",
-    "*ENERGY PRINT",
-    "*ENERGY FILE",
-    "*ENERGY OUTPUT",
-    "*TIME POINTS",
-    "*MONITOR",
-    "*PRINT",
-    "*FILE FORMAT",
-    "*CONDUCTIVITY",
-    "*SPECIFIC HEAT",
-    "*EXPANSION",
-    "*PHYSICAL CONSTANTS",
-];
+/// A plane element's nodes may differ in z by this share of the mesh's size, for rounded input.
+const FLAT: f64 = 1e-6;
 
 pub(super) struct Deck {
     pub model: Model,
     pub warnings: Vec<String>,
-    /// The wet surface of an interface that names none.
-    placeholders: Group,
-    wet_amplitudes: WetAmplitudes,
+    /// For an interface that names no surface.
+    wet: Wet,
 }
 
 pub(super) fn read(source: &Source) -> Result<Deck, InputError> {
     let files = Files::read(source)?;
     let cards = Card::parse(files.lines())?;
-    cards.iter().try_for_each(check_keyword)?;
-    let mut warnings = Vec::new();
-    let deck = read_elements(source, &cards, &mut warnings)?;
+    let assembly = Assembly::read(&cards)?;
+    let mut cards = assembly.flatten(cards)?;
+    cards.iter_mut().try_for_each(keywords::screen)?;
+    let mut deck = read_elements(source, &cards, &assembly, Reading::Whole)?;
+    let ties = ties::read(&cards, &mut deck)?;
+    let (materials, orientations) = (Materials::read(&cards)?, Orientations::read(&cards)?);
     let (sections, material_names): (Vec<_>, Vec<_>) =
-        sections::read(&cards, &deck)?.into_iter().unzip();
-    let history = steps::read(&cards, &deck)?;
+        sections::read(&cards, &deck, &materials, &orientations)?
+            .into_iter()
+            .unzip();
+    let discrete = discrete::read(&cards, &deck, &orientations)?;
+    let mut model = Model::new(deck.mesh.clone(), sections);
+    for property in discrete.iter().cloned() {
+        match property {
+            Property::Connector(connector) => model.connectors.push(connector),
+            Property::Mass(point) => model.masses.push(point),
+        }
+    }
+    let loaded = Loaded {
+        deck: &deck,
+        model: &model,
+        discrete: &discrete,
+    };
+    let history = steps::read(&cards, loaded, materials.damping)?;
     if history.stages.is_empty() {
         return Err(source
             .error("the deck has no step")
             .remedy("add *STEP, a procedure and *END STEP"));
     }
-
-    let DeckMesh { mesh, lines, .. } = deck;
-    let used = mesh.used_nodes();
-    let massless = |cell: &usize| sections[*cell].material.density == 0.0;
-    for (stage, line) in history.stages.iter().zip(&history.lines) {
-        let mut lacking = stage
-            .dynamics
-            .and_then(|_| (0..sections.len()).find(massless));
-        let mut loose = None;
-        for load in &stage.loads {
-            match load {
-                Load::Gravity { cells, .. } | Load::Spin { cells, .. } => {
-                    lacking = lacking.or(cells.iter().copied().find(massless))
-                }
-                Load::Force { nodes, .. } if !used[nodes[0]] => loose = loose.or(Some(nodes[0])),
-                _ => {}
-            }
-        }
-        if let Some(id) = loose.map(|node| mesh.node_ids[node]) {
-            let warning = line.error(format!(
-                "this step's force on node {id} does nothing: the node belongs to no element"
-            ));
-            warnings.push(warning.to_string());
-        }
-        if let Some(name) = lacking.map(|cell| material_names[cell]) {
-            let error = name.error(format!(
-                "the material `{}` has no density, which inertia and gravity need",
-                name.text
-            ));
-            return Err(error.remedy("add *DENSITY below it"));
-        }
+    model.stages = history.stages;
+    model.equations = equations::read(&cards, &ties, &deck, &model)?;
+    if model.stages.iter().all(|stage| stage.dynamics().is_none()) {
+        // Only in a dynamic step does CalculiX give the mass of a C3D20R more points than its stiffness.
+        let solids = model
+            .sections
+            .iter_mut()
+            .filter(|it| it.formulation.shell.is_none());
+        solids.for_each(|it| it.formulation.mass = it.formulation.stiffness);
     }
 
-    let model = Model {
-        mesh,
-        sections,
-        stages: history.stages,
-        initial_velocity: Default::default(),
-    };
+    let mut warnings: Vec<String> = cards.iter().flat_map(|card| card.warnings.take()).collect();
+    let active = model.active_components();
+    for (stage, &line) in model.stages.iter().zip(&history.lines) {
+        check_mass(&model, stage, &material_names)?;
+        warnings.extend(check_loads(&model, stage, &active, line));
+        let departures = departures::of(&model, stage, &deck).into_iter();
+        warnings.extend(departures.map(|cause| line.error(cause).to_string()));
+    }
     if let Err(flaw) = model.check() {
-        let (cause, remedy) = describe(&flaw, &model);
+        let (cause, remedy) = flaw.describe(&model);
         let line = match flaw {
-            Flaw::Inverted { cell, .. } => lines[cell],
-            Flaw::Unconstrained { stage, .. } => history.lines[stage],
+            Flaw::Inverted { cell, .. } | Flaw::NoAxes { cell } => deck.lines[cell],
+            Flaw::Unconstrained { stage, .. } | Flaw::BeyondModes { stage, .. } => {
+                history.lines[stage]
+            }
         };
         return Err(line.error(cause).remedy(remedy));
     }
+    // The instances of a part repeat its warnings.
+    let mut seen = HashSet::new();
+    warnings.retain(|warning| seen.insert(warning.clone()));
     Ok(Deck {
         model,
         warnings,
-        placeholders: history.placeholders,
-        wet_amplitudes: history.wet_amplitudes,
+        wet: history.wet,
     })
 }
 
-/// The nodes, elements, sets and surfaces alone.
+fn check_mass(model: &Model, stage: &Stage, material_names: &[Line]) -> Result<(), InputError> {
+    let is_massless = |cell: &usize| model.sections[*cell].material.density == 0.0;
+    let weighed = stage.loads.iter().flat_map(|load| match load {
+        Load::Gravity { on, .. } | Load::Spin { on, .. } => &on.cells[..],
+        _ => &[],
+    });
+    let moved = if stage.is_static() {
+        0..0
+    } else {
+        0..model.sections.len()
+    };
+    match moved
+        .chain(weighed.copied())
+        .find(is_massless)
+        .map(|cell| material_names[cell])
+    {
+        None => Ok(()),
+        Some(name) => Err(name
+            .error(format!(
+                "the material `{}` has no density, which inertia and gravity need",
+                name.text
+            ))
+            .remedy("add *DENSITY below it")),
+    }
+}
+
+/// A warning of a load that does nothing, if the step at `line` has one.
+fn check_loads(model: &Model, stage: &Stage, active: &[[bool; 3]], line: Line) -> Option<String> {
+    let idle = |load: &Load| match load {
+        Load::Force { nodes, value }
+            if (0..3).any(|i| !active[nodes[0]][i] && !value[i].is_zero()) =>
+        {
+            Some(("force", nodes[0], "no element takes it"))
+        }
+        Load::Moment { nodes, .. } if loading::is_drilling(load, model, stage.end()) => {
+            Some(("moment", nodes[0], "it is about the shell's normal"))
+        }
+        _ => None,
+    };
+    stage
+        .loads
+        .iter()
+        .find_map(idle)
+        .map(|(what, node, reason)| {
+            let id = model.mesh.node_ids[node];
+            line.error(format!(
+                "this step's {what} on node {id} does nothing: {reason}"
+            ))
+            .to_string()
+        })
+}
+
+/// The nodes, sets and surfaces, and the shapes of the elements of every dimension.
 pub(super) fn read_mesh(source: &Source) -> Result<Mesh, InputError> {
     let files = Files::read(source)?;
     let cards = Card::parse(files.lines())?;
-    // These would move or add nodes and elements.
-    let reshaping = [
-        "PART", "INSTANCE", "SYSTEM", "NGEN", "NFILL", "NCOPY", "NMAP", "ELGEN", "ELCOPY",
-    ];
-    cards
+    if let Some(card) = cards
         .iter()
-        .filter(|card| reshaping.contains(&&*card.keyword))
-        .try_for_each(check_keyword)?;
-    Ok(read_elements(source, &cards, &mut Vec::new())?.mesh)
+        .find(|card| keywords::RESHAPING.contains(&&*card.keyword))
+    {
+        return Err(keywords::refusal(card).remedy("write out all nodes and elements"));
+    }
+    let assembly = Assembly::read(&cards)?;
+    let cards = assembly.flatten(cards)?;
+    Ok(read_elements(source, &cards, &assembly, Reading::Shapes)?.mesh)
 }
 
 fn read_elements<'a>(
     source: &Source,
     cards: &[Card<'a>],
-    warnings: &mut Vec<String>,
+    assembly: &'a Assembly,
+    reading: Reading,
 ) -> Result<DeckMesh<'a>, InputError> {
-    let deck = DeckMesh::read(cards, warnings)?;
-    if deck.mesh.cells.is_empty() {
+    let deck = DeckMesh::read(cards, assembly, reading)?;
+    let mesh = &deck.mesh;
+    if deck.lines.is_empty() {
         return Err(source
             .error("the deck has no elements")
             .remedy("add *NODE and *ELEMENT, or *INCLUDE a mesh"));
     }
-    let level = deck.mesh.positions[deck.mesh.cells[0].nodes[0]][2];
-    let slack = 1e-6 * deck.mesh.size();
-    let is_off = |cell| {
-        deck.mesh.dimension() == 2 && deck.mesh.points(cell).any(|p| (p[2] - level).abs() > slack)
-    };
-    if let Some(cell) = deck.mesh.cells.iter().position(is_off) {
+    let slack = FLAT * mesh.size();
+    let level = || mesh.positions[mesh.cells[0].nodes[0]][2];
+    let is_off =
+        |cell| mesh.dimension() == 2 && mesh.points(cell).any(|p| (p[2] - level()).abs() > slack);
+    if let Some(cell) = mesh
+        .cells
+        .iter()
+        .position(is_off)
+        .filter(|_| reading == Reading::Whole)
+    {
         let error = deck.lines[cell].error(format!(
             "the plane element {} leaves the x-y plane",
-            deck.mesh.cells[cell].id
+            mesh.cells[cell].id
         ));
         return Err(
             error.remedy("give all nodes the same z; a decimal comma splits a coordinate in two")
@@ -191,69 +222,50 @@ fn read_elements<'a>(
     Ok(deck)
 }
 
-fn check_keyword(card: &Card) -> Result<(), InputError> {
-    let known = || READ.into_iter().chain(WITHOUT_EFFECT);
-    let is_harmless = match card.keyword.as_str() {
-        "RESTART" => card.get("READ").is_none(),
-        // These only set CalculiX's tolerances.
-        "CONTROLS" => card
-            .get("PARAMETERS")
-            .is_some_and(|kind| ["FIELD", "LINESEARCH"].contains(&&*kind.name())),
-        keyword => known().any(|name| canonical(name)[1..] == *keyword),
-    };
-    if is_harmless {
-        // Data that no card reads would be lost, as when a keyword line is commented out.
-        let takes_none = ["MATERIAL", "ENDSTEP"].contains(&&*card.keyword);
-        return match card.data.first().filter(|_| takes_none) {
-            Some(line) => Err(line
-                .error(format!("{} takes no data", card.title()))
-                .remedy("add the keyword that this line belongs to")),
-            None => Ok(()),
-        };
-    }
-    let (title, names) = (card.title(), known().collect::<Vec<_>>());
-    let error = card.line.error(format!(
-        "the keyword {title} is not supported, and to skip it could change the result"
-    ));
-    Err(match (card.keyword.as_str(), closest(&title.to_uppercase(), &names)) {
-        ("DAMPING" | "HYPERELASTIC" | "INITIALCONDITIONS", _) => error.remedy(
-            "a solid.toml has Rayleigh damping, a neo-Hookean material and an initial velocity, and can use this deck's mesh",
-        ),
-        ("PART" | "ASSEMBLY" | "INSTANCE", _) => error.remedy("write the deck without parts and assemblies"),
-        (keyword, Some(near)) if keyword != "PLASTIC" => error.remedy(format!("did you mean {near}?")),
-        _ => error.remedy(format!("remove it if it is not needed; the keywords that are read are {}", READ.join(", "))),
-    })
-}
-
 impl Deck {
+    /// Whether its last step takes time, and so can be coupled.
+    pub(super) fn can_couple(&self) -> bool {
+        self.model
+            .stages
+            .last()
+            .is_some_and(|stage| stage.duration > 0.0)
+    }
+
+    /// Couples the last step. The others are solved before.
     pub(super) fn couple(
         &mut self,
         adapter: Adapter,
         source: &Source,
+        shells: ShellSurface,
     ) -> Result<Coupled, InputError> {
-        let [stage] = &self.model.stages[..] else {
-            let error = source.error(format!(
-                "a coupled deck must have one step, but this has {}",
-                self.model.stages.len()
-            ));
-            return Err(
-                error.remedy("join them, with amplitudes for the loads; or run with --uncoupled")
-            );
-        };
-        if self.placeholders.nodes.is_empty()
+        let Wet { group, amplitudes } = &self.wet;
+        if group.nodes.is_empty()
             && adapter
                 .boundaries()
                 .iter()
-                .any(|boundary| boundary.locations.is_empty())
+                .any(|it| it.locations.is_empty())
         {
             return Err(source
                 .error("the deck does not say which surface is wet")
-                .remedy("name a set in `location_names` of precice-adapter-config.json, or give it a *CLOAD of zero"));
+                .remedy("name a set as `patch` in config.yml or in `location_names`, or give it a *CLOAD of zero"));
         }
-        let step = stage.increments.initial;
-        let coupled = coupling::couple(&mut self.model, adapter, &self.placeholders, Some(step))?;
+        let start = self.model.stages.last().map_or(0.0, |stage| stage.start);
+        self.model.start_with_last_stage();
+        let step = Some(self.model.first_stage().increments.initial);
+        let coupled = coupling::couple(
+            &mut self.model,
+            adapter,
+            &Wetting {
+                default: group,
+                shells,
+            },
+            step,
+        )?;
+        let amplitudes = amplitudes
+            .iter()
+            .map(|(&key, field)| (key, field.delayed(-start)));
         Ok(Coupled {
-            amplitudes: std::mem::take(&mut self.wet_amplitudes),
+            amplitudes: amplitudes.collect(),
             ..coupled
         })
     }

@@ -7,18 +7,18 @@ use glissade_formats::InputError;
 use super::amplitude::{Magnitude, Timing};
 use super::card::{Card, Line};
 use super::mesh::DeckMesh;
-use crate::model::{Movement, Stage, Support};
+use crate::model::{Model, Movement, Rotations, Stage, Support};
 
-/// Abaqus's names for common supports, with the axes that they hold.
+/// Abaqus's names for common supports, with what they hold: 3 to 5 are the rotations.
 const NAMED: [(&str, &[usize]); 8] = [
-    ("ENCASTRE", &[0, 1, 2]),
+    ("ENCASTRE", &[0, 1, 2, 3, 4, 5]),
     ("PINNED", &[0, 1, 2]),
-    ("XSYMM", &[0]),
-    ("YSYMM", &[1]),
-    ("ZSYMM", &[2]),
-    ("XASYMM", &[1, 2]),
-    ("YASYMM", &[0, 2]),
-    ("ZASYMM", &[0, 1]),
+    ("XSYMM", &[0, 4, 5]),
+    ("YSYMM", &[1, 3, 5]),
+    ("ZSYMM", &[2, 3, 4]),
+    ("XASYMM", &[1, 2, 3]),
+    ("YASYMM", &[0, 2, 4]),
+    ("ZASYMM", &[0, 1, 5]),
 ];
 
 /// The supports in force.
@@ -36,6 +36,7 @@ impl<'a> Supports<'a> {
         card: &Card<'a>,
         timing: &Timing,
         deck: &DeckMesh,
+        model: &Model,
     ) -> Result<(), InputError> {
         card.allow(&["OP", "AMPLITUDE", "TIME DELAY", "FIXED", "TYPE"])?;
         card.choice("TYPE", &["DISPLACEMENT"])?;
@@ -54,9 +55,21 @@ impl<'a> Supports<'a> {
             } else {
                 target.text
             };
-            let axes = axes(first, last, value)?;
+            let axes = axes(first, last)?;
             for node in deck.nodes.resolve(target)? {
-                for &axis in axes.iter().filter(|&&axis| axis < deck.mesh.dimension()) {
+                // Holding its rotations at zero means nothing to a solid.
+                let turns = !model.directors.turning_with(node).is_empty();
+                if !turns && axes[0] >= 3 && value.number()? != 0.0 {
+                    let cause = format!(
+                        "node {} cannot be rotated: it belongs to no shell",
+                        deck.mesh.node_ids[node]
+                    );
+                    return Err(first.error(cause).remedy("prescribe displacements"));
+                }
+                for &axis in axes
+                    .iter()
+                    .filter(|&&axis| axis < deck.mesh.dimension() || turns)
+                {
                     self.held.insert((node, axis), (magnitude.clone(), name));
                 }
             }
@@ -65,29 +78,49 @@ impl<'a> Supports<'a> {
     }
 
     /// Gives the supports to a stage, and carries them over to the next.
-    pub(super) fn apply(&mut self, stage: &mut Stage) {
-        let mut names = BTreeMap::new();
+    pub(super) fn apply(&mut self, stage: &mut Stage, model: &Model) {
+        let (mut names, mut turned) = (BTreeMap::new(), BTreeMap::new());
         for (&(node, axis), (magnitude, name)) in &mut self.held {
-            let movement = magnitude
-                .as_ref()
-                .map_or(Movement::Frozen, |magnitude| magnitude.movement(stage));
             let name = *names
                 .entry(*name)
                 .or_insert_with(|| stage.support_name(name));
-            stage.supports.push(Support {
-                node,
-                axis,
-                movement,
-                name,
-            });
+            if let Some(axis) = axis.checked_sub(3) {
+                let rotations = turned.entry(node).or_insert(Rotations {
+                    node,
+                    angles: Default::default(),
+                    is_frozen: false,
+                    name,
+                });
+                rotations.angles[axis] = Some(
+                    magnitude
+                        .as_ref()
+                        .map(|it| it.field(stage))
+                        .unwrap_or_default(),
+                );
+                rotations.is_frozen |= magnitude.is_none();
+            } else {
+                let movement = magnitude
+                    .as_ref()
+                    .map_or(Movement::Frozen, |it| it.movement(stage));
+                stage.supports.push(Support {
+                    node,
+                    axis,
+                    movement,
+                    name,
+                });
+            }
             magnitude
                 .iter_mut()
                 .for_each(|magnitude| magnitude.carry_over(stage));
         }
+        turned
+            .values()
+            .for_each(|rotations| model.hold_rotations(stage, rotations));
+        model.hold_bulges(stage);
     }
 }
 
-fn axes(first: Line, last: Line, value: Line) -> Result<Vec<usize>, InputError> {
+fn axes(first: Line, last: Line) -> Result<Vec<usize>, InputError> {
     if let Some((_, axes)) = NAMED.iter().find(|(name, _)| *name == first.name()) {
         return Ok(axes.to_vec());
     }
@@ -99,14 +132,7 @@ fn axes(first: Line, last: Line, value: Line) -> Result<Vec<usize>, InputError> 
     };
     if low == 0 || high < low || high > 6 {
         let error = first.error(format!("a solid has no degrees of freedom {low} to {high}"));
-        return Err(error.remedy("1, 2 and 3 are x, y and z; the value goes into the fourth field"));
-    } else if low > 3 && value.number()? != 0.0 {
-        return Err(first
-            .error("the nodes of solid elements cannot be rotated")
-            .remedy("prescribe their displacements"));
+        return Err(error.remedy("1 to 3 are x, y and z, and 4 to 6 the rotations of a shell; the value goes into the fourth field"));
     }
-    // Holding the rotations 4 to 6 at zero means nothing to a solid.
-    Ok((low as usize - 1..high as usize)
-        .filter(|&axis| axis < 3)
-        .collect())
+    Ok((low as usize - 1..high as usize).collect())
 }

@@ -4,11 +4,12 @@ use glissade_formats::InputError;
 use glissade_formats::toml::{NonNegative, Positive, TomlFile};
 
 use super::keys::{Analysis, AnalysisType};
-use crate::input::MAX_STEPS;
-use crate::model::{Dynamics, Increments, Scheme, Stage};
+
+use crate::model::{Dynamics, Increments, ModalDamping, Procedure, Scheme, Stage};
 
 /// Damps what a step cannot resolve within some ten steps, and resolved motion hardly at all.
 const SPECTRAL_RADIUS: f64 = 0.8;
+const MODES: usize = 10;
 
 fn refuse<T>(file: &TomlFile, key: &str, cause: &str, remedy: &str) -> Result<T, InputError> {
     Err(file
@@ -24,6 +25,13 @@ impl Analysis {
         nonlinear: bool,
         is_coupled: bool,
     ) -> Result<Stage, InputError> {
+        let procedure = self.procedure(file)?;
+        if self.kind == AnalysisType::Frequency {
+            return Ok(Stage {
+                nonlinear,
+                ..Stage::new(0.0, 0.0, procedure)
+            });
+        }
         let is_static = self.kind == AnalysisType::Static;
         let duration = match self.end_time {
             Some(time) => time.get(),
@@ -66,11 +74,11 @@ impl Analysis {
                 );
             }
         };
-        if duration / step > MAX_STEPS {
+        if duration / step > Stage::MAX_STEPS {
             return refuse(
                 file,
                 "time_step",
-                &format!("this makes more than {MAX_STEPS:e} steps"),
+                &format!("this makes more than {:e} steps", Stage::MAX_STEPS),
                 "use a larger step",
             );
         }
@@ -84,39 +92,112 @@ impl Analysis {
             );
         }
         Ok(Stage {
-            start: 0.0,
-            duration,
-            stop: None,
-            dynamics: self.dynamics(file)?,
             nonlinear,
             increments: Increments::fixed(step),
             tolerance,
-            supports: Vec::new(),
-            support_names: Vec::new(),
-            loads: Vec::new(),
+            ..Stage::new(0.0, duration, procedure)
         })
     }
 
-    fn dynamics(&self, file: &TomlFile) -> Result<Option<Dynamics>, InputError> {
-        if self.kind == AnalysisType::Static {
-            let keys = [
-                ("spectral_radius", self.spectral_radius.is_some()),
-                ("hht_alpha", self.hht_alpha.is_some()),
-                ("newmark", self.newmark.is_some()),
-                ("mass_damping", self.mass_damping.is_some()),
-                ("stiffness_damping", self.stiffness_damping.is_some()),
-                ("initial_velocity", self.initial_velocity.is_some()),
-            ];
-            return match keys.into_iter().find(|&(_, given)| given) {
-                Some((key, _)) => refuse(
+    fn refuse_idle_keys(&self, file: &TomlFile) -> Result<(), InputError> {
+        use AnalysisType::{Dynamic, Frequency, Modal, Static};
+        let keys: [(&str, bool, &[AnalysisType]); 12] = [
+            (
+                "spectral_radius",
+                self.spectral_radius.is_some(),
+                &[Dynamic],
+            ),
+            ("hht_alpha", self.hht_alpha.is_some(), &[Dynamic]),
+            ("newmark", self.newmark.is_some(), &[Dynamic]),
+            (
+                "mass_damping",
+                self.mass_damping.is_some(),
+                &[Dynamic, Modal],
+            ),
+            (
+                "stiffness_damping",
+                self.stiffness_damping.is_some(),
+                &[Dynamic, Modal],
+            ),
+            (
+                "initial_velocity",
+                self.initial_velocity.is_some(),
+                &[Dynamic, Modal],
+            ),
+            ("modes", self.modes.is_some(), &[Frequency, Modal]),
+            ("modal_damping", self.modal_damping.is_some(), &[Modal]),
+            (
+                "end_time",
+                self.end_time.is_some(),
+                &[Static, Dynamic, Modal],
+            ),
+            (
+                "time_step",
+                self.time_step.is_some(),
+                &[Static, Dynamic, Modal],
+            ),
+            ("steps", self.steps.is_some(), &[Static, Dynamic, Modal]),
+            ("tolerance", self.tolerance.is_some(), &[Static, Dynamic]),
+        ];
+        let name = |kind: AnalysisType| format!("{kind:?}").to_lowercase();
+        match keys
+            .into_iter()
+            .find(|(_, given, kinds)| *given && !kinds.contains(&self.kind))
+        {
+            None => Ok(()),
+            Some((key, _, kinds)) => {
+                let cause = format!("a {} analysis has no use for this", name(self.kind));
+                refuse(
                     file,
                     key,
-                    "a static analysis has no use for this",
-                    "remove it, or set type = \"dynamic\"",
-                ),
-                None => Ok(None),
-            };
+                    &cause,
+                    &format!("remove it, or set type = \"{}\"", name(kinds[0])),
+                )
+            }
         }
+    }
+
+    fn procedure(&self, file: &TomlFile) -> Result<Procedure, InputError> {
+        self.refuse_idle_keys(file)?;
+        let modes = self.modes.map_or(MODES, |count| count.get() as usize);
+        if modes > Stage::MAX_MODES {
+            return refuse(
+                file,
+                "modes",
+                "this many modes cannot be found",
+                &format!("ask for 1 to {}", Stage::MAX_MODES),
+            );
+        }
+        let [mass, stiffness, ratio] = [
+            self.mass_damping,
+            self.stiffness_damping,
+            self.modal_damping,
+        ]
+        .map(|it| it.map_or(0.0, NonNegative::get));
+        Ok(match self.kind {
+            AnalysisType::Static => Procedure::Static,
+            AnalysisType::Dynamic => Procedure::Dynamic(Dynamics {
+                scheme: self.scheme(file)?,
+                mass_damping: mass,
+                stiffness_damping: stiffness,
+                as_calculix: false,
+            }),
+            AnalysisType::Frequency => Procedure::Frequency {
+                modes,
+                band: [0.0, f64::INFINITY],
+            },
+            AnalysisType::Modal => Procedure::Modal {
+                modes,
+                damping: ModalDamping {
+                    mass,
+                    stiffness,
+                    ratios: vec![ratio; modes],
+                },
+            },
+        })
+    }
+
+    fn scheme(&self, file: &TomlFile) -> Result<Scheme, InputError> {
         let unstable = "the time scheme is not stable with this value";
         let scheme = match (self.spectral_radius, self.hht_alpha, self.newmark) {
             (None, None, None) => Scheme::with_spectral_radius(SPECTRAL_RADIUS),
@@ -144,11 +225,6 @@ impl Analysis {
                 return refuse(file, "type", "several time schemes are chosen", remedy);
             }
         };
-        Ok(Some(Dynamics {
-            scheme,
-            mass_damping: self.mass_damping.map_or(0.0, NonNegative::get),
-            stiffness_damping: self.stiffness_damping.map_or(0.0, NonNegative::get),
-            as_calculix: false,
-        }))
+        Ok(scheme)
     }
 }

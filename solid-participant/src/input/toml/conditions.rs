@@ -1,24 +1,29 @@
-//! Materials, supports and loads, on the groups that their `on` keys name.
+//! Supports and loads, on the groups that their `on` keys name.
 
+use std::collections::BTreeMap;
 use std::sync::Arc;
 
-use glissade_formats::toml::{Positive, TomlFile};
+use glissade_formats::toml::TomlFile;
 use glissade_formats::{Expression, InputError};
 
 use super::components;
-use super::keys::{MaterialModel, SolidFile};
-use crate::input::find_group;
+use super::keys::{Pressure, SolidFile};
 use crate::input::names::Names;
-use crate::material::{Law, Material};
 use crate::mesh::{Face, Group, Mesh};
-use crate::model::{Field, Load, Movement, Stage, Support};
+use crate::model::{Field, Load, Mass, Model, Movement, Rotations, Stage, Support};
 
+/// A preload takes this long, up to time zero.
+pub(super) const PRELOAD_TIME: f64 = 1.0;
+
+#[derive(Clone, Copy)]
 pub(super) struct Conditions<'a> {
     pub file: &'a TomlFile,
     pub keys: &'a SolidFile,
     pub mesh: &'a Mesh,
     /// The time over which values that do not depend on it grow from zero.
     pub ramp: Option<f64>,
+    /// Whether values are needed before time zero too, where they grow to those at that time.
+    pub is_preloaded: bool,
 }
 
 impl Conditions<'_> {
@@ -39,7 +44,7 @@ impl Conditions<'_> {
         }
         for (i, name) in names.0.iter().enumerate() {
             let error = |cause| self.file.error_at_key(&format!("{table}.on.{i}"), cause);
-            let Some(group) = find_group(self.mesh, name) else {
+            let Some(group) = self.mesh.find_group(name) else {
                 return Err(error(format!("the mesh has no group `{name}`"))
                     .suggest(name, self.mesh.groups.keys()));
             };
@@ -65,29 +70,40 @@ impl Conditions<'_> {
     fn faces(&self, table: &str, names: &Names) -> Result<Vec<Face>, InputError> {
         self.select(table, names, "faces", |group| {
             match group.faces.is_empty() {
-                true => self.mesh.faces_within(&group.nodes),
+                true => self.mesh.faces_or_edges_within(&group.nodes),
                 false => group.faces.clone(),
             }
         })
     }
 
-    fn cells(&self, table: &str, names: Option<&Names>) -> Result<Vec<usize>, InputError> {
+    pub(super) fn cells(
+        &self,
+        table: &str,
+        names: Option<&Names>,
+    ) -> Result<Vec<usize>, InputError> {
         match names {
             Some(names) => self.select(table, names, "elements", |group| group.cells.clone()),
             None => Ok((0..self.mesh.cells.len()).collect()),
         }
     }
 
-    fn field(&self, expression: &Expression) -> Field {
+    pub(super) fn field(&self, expression: &Expression) -> Field {
         let expression = expression.clone();
         let ramp = self.ramp.filter(|_| !expression.depends_on_time());
-        let share = move |time: f64| ramp.map_or(1.0, |duration| (time / duration).min(1.0));
+        let share = move |time: f64| match ramp {
+            Some(duration) => (time / duration).clamp(0.0, 1.0),
+            None => (1.0 + time / PRELOAD_TIME).min(1.0),
+        };
         match expression.as_constant() {
-            Some(value) if value == 0.0 || ramp.is_none() => Field::Constant(value),
-            _ if expression.depends_on_space() => {
-                Field::Varying(Arc::new(move |x, t| share(t) * expression.eval(x, t)))
+            Some(value) if value == 0.0 || (ramp.is_none() && !self.is_preloaded) => {
+                Field::Constant(value)
             }
-            _ => Field::Uniform(Arc::new(move |t| share(t) * expression.eval(&[], t))),
+            _ if expression.depends_on_space() => Field::Varying(Arc::new(move |x, t| {
+                share(t) * expression.eval(x, t.max(0.0))
+            })),
+            _ => Field::Uniform(Arc::new(move |t| {
+                share(t) * expression.eval(&[], t.max(0.0))
+            })),
         }
     }
 
@@ -105,83 +121,43 @@ impl Conditions<'_> {
         }))
     }
 
-    /// The material of each cell.
-    pub(super) fn materials(
+    /// The nodes of some groups that have rotations.
+    fn turning_nodes(
         &self,
-        needs_density: bool,
-        plane_stress: bool,
-    ) -> Result<Vec<Material>, InputError> {
-        let mut materials = vec![None; self.mesh.cells.len()];
-        for (i, keys) in self.keys.material.iter().enumerate() {
-            let table = format!("material.{i}");
-            if keys.poisson_ratio <= -1.0 || keys.poisson_ratio >= 0.5 {
-                let error = self.file.error_at_key(
-                    &format!("{table}.poisson_ratio"),
-                    "no elastic solid has this Poisson's ratio",
-                );
-                return Err(error.remedy(
-                    "give a number above -1 and below 0.5; 0.499 is as good as incompressible",
-                ));
-            } else if needs_density && keys.density.is_none() {
-                let error = self.file.error_at_key(
-                    &table,
-                    "the material has no density, which inertia and gravity need",
-                );
-                return Err(error.remedy("set `density`"));
-            }
-            let law = match keys.model {
-                MaterialModel::Linear => Law::Linear,
-                MaterialModel::StVenantKirchhoff => Law::StVenantKirchhoff,
-                MaterialModel::NeoHookean => Law::NeoHookean,
-            };
-            let density = keys.density.map_or(0.0, Positive::get);
-            let material = Material {
-                plane_stress,
-                ..Material::new(law, keys.youngs_modulus.get(), keys.poisson_ratio, density)
-            };
-            self.cells(&table, keys.on.as_ref())?
-                .into_iter()
-                .for_each(|cell| materials[cell] = Some(material));
-        }
-        let missing = |cell: usize| {
-            let group = self
-                .mesh
-                .groups
-                .iter()
-                .find(|(_, group)| group.cells.contains(&cell));
-            let within = group
-                .map(|(name, _)| format!(" of `{name}`"))
-                .unwrap_or_default();
-            let cause = format!(
-                "element {}{within} has no material",
-                self.mesh.cells[cell].id
-            );
-            self.file
-                .error_at_key("material", cause)
-                .remedy("add a [[material]]; one without `on` covers all elements")
-        };
-        materials
-            .into_iter()
-            .enumerate()
-            .map(|(cell, material)| material.ok_or_else(|| missing(cell)))
-            .collect()
+        table: &str,
+        names: &Names,
+        model: &Model,
+    ) -> Result<Vec<usize>, InputError> {
+        let turns = |&node: &usize| !model.directors.turning_with(node).is_empty();
+        self.select(table, names, "nodes of shells", |group| {
+            group.nodes.iter().copied().filter(turns).collect()
+        })
     }
 
-    pub(super) fn add_supports(&self, stage: &mut Stage) -> Result<(), InputError> {
+    pub(super) fn add_supports(&self, stage: &mut Stage, model: &Model) -> Result<(), InputError> {
+        let (dimension, mut turned) = (self.mesh.dimension(), BTreeMap::new());
         for (i, keys) in self.keys.support.iter().enumerate() {
-            if keys.z.is_some() && self.mesh.dimension() == 2 {
-                return Err(self
+            let table = format!("support.{i}");
+            let spatial = [("z", &keys.z), ("rx", &keys.rx), ("ry", &keys.ry)];
+            if let Some((key, _)) = spatial.iter().find(|it| it.1.is_some() && dimension == 2) {
+                let error = self
                     .file
-                    .error_at_key(&format!("support.{i}.z"), "a 2D mesh has no z")
-                    .remedy("remove it"));
+                    .error_at_key(&format!("{table}.{key}"), format!("a 2D mesh has no {key}"));
+                return Err(error.remedy("remove it"));
             }
-            let mut values = [&keys.x, &keys.y, &keys.z]
-                .map(|value| value.as_ref().map(|value| self.field(value)));
-            if values.iter().all(Option::is_none) {
-                values[..self.mesh.dimension()].fill(Some(Field::default()));
+            let field = |value: &Option<Expression>| value.as_ref().map(|value| self.field(value));
+            let (mut values, mut angles) = (
+                [&keys.x, &keys.y, &keys.z].map(field),
+                [&keys.rx, &keys.ry, &keys.rz].map(field),
+            );
+            if angles.iter().any(Option::is_some) {
+                self.turning_nodes(&table, &keys.on, model)?;
+            } else if values.iter().all(Option::is_none) {
+                values[..dimension].fill(Some(Field::default()));
+                angles.fill(Some(Field::default()));
             }
             let name = stage.support_name(&keys.on.0.join("+"));
-            for node in self.nodes(&format!("support.{i}"), &keys.on)? {
+            for node in self.nodes(&table, &keys.on)? {
                 for (axis, value) in values.iter().enumerate() {
                     stage.supports.extend(value.clone().map(|value| Support {
                         node,
@@ -190,12 +166,40 @@ impl Conditions<'_> {
                         name,
                     }));
                 }
+                let rotations = turned.entry(node).or_insert(Rotations {
+                    node,
+                    angles: Default::default(),
+                    is_frozen: false,
+                    name,
+                });
+                for (old, new) in rotations.angles.iter_mut().zip(&angles) {
+                    *old = new.clone().or(old.take());
+                }
             }
         }
+        turned
+            .values()
+            .for_each(|rotations| model.hold_rotations(stage, rotations));
         Ok(())
     }
 
-    pub(super) fn loads(&self) -> Result<Vec<Load>, InputError> {
+    /// `name` is that of their array of tables.
+    pub(super) fn pressures(
+        &self,
+        name: &str,
+        tables: &[Pressure],
+    ) -> Result<Vec<Load>, InputError> {
+        let load = |(i, keys): (usize, &Pressure)| {
+            let faces = self.faces(&format!("{name}.{i}"), &keys.on)?;
+            Ok(Load::Pressure {
+                faces,
+                value: self.field(&keys.value),
+            })
+        };
+        tables.iter().enumerate().map(load).collect()
+    }
+
+    pub(super) fn loads(&self, model: &Model) -> Result<Vec<Load>, InputError> {
         let mut loads = Vec::new();
         let value = |table: &str, values| self.vector(&format!("{table}.value"), values);
         for (i, keys) in self.keys.force.iter().enumerate() {
@@ -212,17 +216,36 @@ impl Conditions<'_> {
                 value: value(&table, &keys.value)?,
             });
         }
-        for (i, keys) in self.keys.pressure.iter().enumerate() {
-            let faces = self.faces(&format!("pressure.{i}"), &keys.on)?;
-            loads.push(Load::Pressure {
-                faces,
-                value: self.field(&keys.value),
+        for (i, keys) in self.keys.moment.iter().enumerate() {
+            let (table, count) = (
+                format!("moment.{i}"),
+                if self.mesh.dimension() == 2 { 1 } else { 3 },
+            );
+            if keys.value.len() != count {
+                let error = self.file.error_at_key(
+                    &format!("{table}.value"),
+                    format!("this has {} entries", keys.value.len()),
+                );
+                return Err(error.remedy("give the moment about x, y and z; in 2D, about z alone"));
+            }
+            let about = |axis: usize| {
+                (axis + count)
+                    .checked_sub(3)
+                    .map(|i| self.field(&keys.value[i]))
+            };
+            loads.push(Load::Moment {
+                nodes: self.turning_nodes(&table, &keys.on, model)?,
+                value: [0, 1, 2].map(|axis| about(axis).unwrap_or_default()),
             });
         }
+        loads.extend(self.pressures("pressure", &self.keys.pressure)?);
         for (i, keys) in self.keys.gravity.iter().enumerate() {
             let table = format!("gravity.{i}");
             loads.push(Load::Gravity {
-                cells: self.cells(&table, keys.on.as_ref())?,
+                on: Mass {
+                    cells: self.cells(&table, keys.on.as_ref())?,
+                    points: Vec::new(),
+                },
                 value: value(&table, &keys.value)?,
             });
         }

@@ -7,9 +7,10 @@ use serde::de::{Deserialize, Deserializer, Error};
 
 use crate::mesh::Shape;
 
-/// The names of the shapes of [`Shape::ALL`] that a built-in mesh can have, in that order.
+/// The names of [`Shape::ALL`], in that order.
 const NAMES: &[&str] = &[
-    "tri3", "tri6", "quad4", "quad8", "quad9", "tet4", "tet10", "hex8", "hex20", "hex27",
+    "line2", "line3", "tri3", "tri6", "quad4", "quad8", "quad9", "tet4", "tet10", "hex8", "hex20",
+    "hex27", "wedge6", "wedge15", "wedge18",
 ];
 
 #[derive(Clone, Copy)]
@@ -18,7 +19,7 @@ pub(super) struct ElementName(pub Shape);
 impl<'de> Deserialize<'de> for ElementName {
     fn deserialize<T: Deserializer<'de>>(deserializer: T) -> Result<Self, T::Error> {
         let name = String::deserialize(deserializer)?;
-        let shapes = Shape::ALL.into_iter().filter(|shape| shape.dimension() > 1);
+        let shapes = Shape::ALL.into_iter();
         let found = shapes.zip(NAMES).find(|(_, known)| **known == name);
         found
             .map(|(shape, _)| Self(shape))

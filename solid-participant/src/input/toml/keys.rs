@@ -8,6 +8,7 @@ use glissade_formats::toml::{Constants, NonNegative, Positive, Spanned};
 use schemars::JsonSchema;
 use serde::Deserialize;
 
+use super::materials::MaterialKeys;
 use super::mesh::MeshKeys;
 use crate::input::names::Names;
 
@@ -29,6 +30,11 @@ pub(crate) struct SolidFile {
     /// The materials. Where two cover an element, the later one holds.
     #[serde(default)]
     pub(super) material: Vec<MaterialKeys>,
+    /// Shells and membranes. Where two cover an element, the later one holds.
+    #[serde(default)]
+    pub(super) shell: Vec<ShellKeys>,
+    /// Loads the body before the analysis begins.
+    pub(super) preload: Option<Preload>,
     /// What to solve for.
     pub(super) analysis: Option<Analysis>,
     /// Prescribed displacements. Where two prescribe the same component, the later one holds.
@@ -37,6 +43,9 @@ pub(crate) struct SolidFile {
     /// Forces on nodes.
     #[serde(default)]
     pub(super) force: Vec<Force>,
+    /// Moments on nodes of shells.
+    #[serde(default)]
+    pub(super) moment: Vec<Moment>,
     /// Tractions of fixed direction.
     #[serde(default)]
     pub(super) traction: Vec<Traction>,
@@ -71,32 +80,41 @@ pub(super) struct Region {
     pub max: Vec<f64>,
 }
 
-/// An isotropic elastic material.
+/// Makes surface elements a shell, or in 2D lines a beam.
 #[derive(Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
-#[schemars(rename = "Material")]
-pub(super) struct MaterialKeys {
-    /// The groups of elements that are made of it. Default: all elements.
+#[schemars(rename = "Shell")]
+pub(super) struct ShellKeys {
+    /// The groups of elements. Default: all elements.
     pub on: Option<Names>,
-    /// The stress-strain law.
-    pub model: MaterialModel,
-    /// Young's modulus, in Pa.
-    pub youngs_modulus: Positive,
-    /// Poisson's ratio, above -1 and below 0.5.
-    pub poisson_ratio: f64,
-    /// In kg/m³. A dynamic analysis and gravity need it.
-    pub density: Option<Positive>,
+    /// In m. An expression in x, y and z is taken at the centre of each element.
+    pub thickness: Expression,
+    /// Default: `shell`.
+    #[serde(default, rename = "type")]
+    pub kind: ShellType,
+    /// How far the nodes lie from the middle surface along the normal, in thicknesses. Default: 0.
+    pub offset: Option<f64>,
 }
 
-#[derive(Clone, Copy, Deserialize, JsonSchema)]
+#[derive(Clone, Copy, Default, Deserialize, JsonSchema)]
 #[serde(rename_all = "kebab-case")]
-pub(super) enum MaterialModel {
-    /// Hooke's law for small displacements.
-    Linear,
-    /// Hooke's law for large rotations and small strains.
-    StVenantKirchhoff,
-    /// For large strains.
-    NeoHookean,
+pub(super) enum ShellType {
+    /// Stretches, bends and shears.
+    #[default]
+    Shell,
+    /// Only stretches.
+    Membrane,
+}
+
+/// A static step before time zero, in which the supports and loads grow to their values at t = 0.
+#[derive(Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+pub(super) struct Preload {
+    /// The number of equal steps. Default: 10.
+    pub steps: Option<std::num::NonZeroU32>,
+    /// Pressures of this step alone, such as one that the fluid takes over.
+    #[serde(default)]
+    pub pressure: Vec<Pressure>,
 }
 
 /// The analysis and its steps.
@@ -123,6 +141,10 @@ pub(super) struct Analysis {
     pub mass_damping: Option<NonNegative>,
     /// Rayleigh damping in proportion to the current stiffness, in s. Default: 0.
     pub stiffness_damping: Option<NonNegative>,
+    /// How many natural modes are found or used. Default: 10.
+    pub modes: Option<std::num::NonZeroU32>,
+    /// In a modal analysis, the share of critical damping in every mode. Default: 0.
+    pub modal_damping: Option<NonNegative>,
     /// In m/s, as expressions in x, y and z. Default: at rest.
     pub initial_velocity: Option<Vec<Expression>>,
     /// Newton's method ends when its correction is below this share of the step's displacement.
@@ -130,16 +152,20 @@ pub(super) struct Analysis {
     pub tolerance: Option<Positive>,
 }
 
-#[derive(Clone, Copy, PartialEq, Deserialize, JsonSchema)]
+#[derive(Clone, Copy, Debug, PartialEq, Deserialize, JsonSchema)]
 #[serde(rename_all = "kebab-case")]
 pub(super) enum AnalysisType {
     /// Equilibrium. When uncoupled, values that do not depend on t grow from zero until `end_time`.
     Static,
     /// Motion.
     Dynamic,
+    /// The lowest natural frequencies and their modes. It is never coupled.
+    Frequency,
+    /// Small motion as a sum of those modes.
+    Modal,
 }
 
-/// A prescribed displacement. With none of `x`, `y` and `z`, the nodes are clamped.
+/// A prescribed displacement. With no value at all, the nodes are clamped.
 #[derive(Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 #[schemars(rename = "Support")]
@@ -152,6 +178,12 @@ pub(super) struct SupportKeys {
     pub y: Option<Expression>,
     /// The displacement along z, in m.
     pub z: Option<Expression>,
+    /// The rotation of a shell about x, in radians.
+    pub rx: Option<Expression>,
+    /// The rotation of a shell about y, in radians.
+    pub ry: Option<Expression>,
+    /// The rotation of a shell or a beam about z, in radians.
+    pub rz: Option<Expression>,
 }
 
 /// A force on each node of some groups.
@@ -161,6 +193,16 @@ pub(super) struct Force {
     /// The groups whose nodes are loaded.
     pub on: Names,
     /// The force on each node, in N.
+    pub value: Vec<Expression>,
+}
+
+/// A moment on each node of some groups.
+#[derive(Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+pub(super) struct Moment {
+    /// The groups whose nodes are loaded.
+    pub on: Names,
+    /// About x, y and z, in N m. In 2D, it has one entry, about z.
     pub value: Vec<Expression>,
 }
 
@@ -222,6 +264,23 @@ pub(super) struct InterfaceKeys {
     /// What a load that is read stands for. Default: `sampled`.
     #[serde(default)]
     pub load: LoadMeaning,
+    /// Where a shell meets the fluid. Default: `nodes`.
+    #[serde(default)]
+    pub shell: WetShell,
+}
+
+#[derive(Clone, Copy, Default, Deserialize, JsonSchema)]
+#[serde(rename_all = "kebab-case")]
+pub(super) enum WetShell {
+    /// At its nodes, as one sheet with fluid on either side or both.
+    #[default]
+    Nodes,
+    /// On the face that its normal points to.
+    Positive,
+    /// On the other face.
+    Negative,
+    /// On both faces and its rim, for a fluid that resolves its thickness.
+    Closed,
 }
 
 #[derive(Clone, Copy, Default, PartialEq, Deserialize, JsonSchema)]

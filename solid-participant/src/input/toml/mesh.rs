@@ -9,8 +9,10 @@ use serde::Deserialize;
 
 use super::element_name::ElementName;
 use super::{components, point};
-use crate::element::Formulation;
+use crate::element::{Formulation, Shell};
+use crate::input::body_cells::{ThinGroups, keep_body};
 use crate::input::{deck, gmsh, is_deck};
+use crate::material::Material;
 use crate::mesh::block::{Block, Hole, SIDES};
 use crate::mesh::disc::Disc;
 use crate::mesh::{Mesh, Shape};
@@ -30,13 +32,14 @@ pub(super) struct MeshKeys {
     block: Option<BlockKeys>,
     /// A disc, ring, cylinder or tube.
     disc: Option<DiscKeys>,
-    /// The elements of a block or disc. Default: `quad8` or `hex20`.
+    /// The elements of a block or disc. Default: `quad8` or `hex20`; in a shell, `line3` or `quad9`.
     element: Option<ElementName>,
-    /// Default: `enhanced` for `quad4` and `hex8`, and `full` for the others.
+    /// Of solid elements. Default: `enhanced` for `quad4` and `hex8`. For the others, `mixed` if
+    /// their law takes a `bulk_modulus`, and else `full`.
     formulation: Option<FormulationName>,
     /// Of a 2D mesh. Default: `strain`.
-    pub plane: Option<Plane>,
-    /// Of a 2D mesh, in m. Default: 1.
+    plane: Option<Plane>,
+    /// Of a 2D mesh along z, in m. Default: 1.
     thickness: Option<Positive>,
     /// Moves every node to this position, given as expressions in its x, y and z. It can scale,
     /// shift, grade or bend a mesh.
@@ -45,13 +48,13 @@ pub(super) struct MeshKeys {
 
 /// A rectangle or a box. Its sides are the groups `left`, `right`, `bottom`, `top`, and in 3D
 /// `back` and `front`: the low and the high side along x, y and z.
-#[derive(Deserialize, JsonSchema)]
+#[derive(Clone, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 #[schemars(rename = "Block")]
 struct BlockKeys {
     /// The lowest corner, in m.
     min: Vec<f64>,
-    /// The highest corner, in m.
+    /// The highest corner, in m. For a shell, it equals `min` along one axis.
     max: Vec<f64>,
     /// The number of cells along each axis.
     cells: Vec<u32>,
@@ -61,7 +64,7 @@ struct BlockKeys {
 }
 
 /// A box that is left out of a block.
-#[derive(Deserialize, JsonSchema)]
+#[derive(Clone, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 #[schemars(rename = "Hole")]
 struct HoleKeys {
@@ -84,7 +87,7 @@ struct DiscKeys {
     centre: Vec<f64>,
     /// In m.
     radius: Positive,
-    /// In m. Default: 0, for a full disc.
+    /// In m. Default: 0, for a full disc. For a shell, it equals `radius`.
     inner_radius: Option<NonNegative>,
     /// Along z, in m. Only in 3D.
     length: Option<Positive>,
@@ -102,11 +105,13 @@ enum FormulationName {
     Enhanced,
     /// For `quad8` and `hex20`: two integration points along each axis. Faster, and locks less.
     Reduced,
+    /// The pressure has fewer unknowns than the displacement: no locking near incompressibility.
+    Mixed,
 }
 
 #[derive(Clone, Copy, PartialEq, Deserialize, JsonSchema)]
 #[serde(rename_all = "lowercase")]
-pub(super) enum Plane {
+enum Plane {
     /// No strain along z.
     Strain,
     /// No stress along z.
@@ -114,23 +119,16 @@ pub(super) enum Plane {
 }
 
 impl MeshKeys {
-    /// The mesh, and the formulation of each cell.
-    pub(super) fn build(&self, file: &TomlFile) -> Result<(Mesh, Vec<Formulation>), InputError> {
+    pub(super) fn build(&self, file: &TomlFile, thin: &ThinGroups) -> Result<Mesh, InputError> {
         let mut mesh = match (&self.file, &self.block, &self.disc) {
             (Some(_), None, None) if self.element.is_some() => {
                 let error =
                     file.error_at_key("mesh.element", "a mesh file has elements of its own");
                 return Err(error.remedy("remove `element`"));
             }
-            (Some(path), None, None) => file.load(path, read_file)?,
-            (None, Some(block), None) => {
-                let shape = self.shape(file, "mesh.block.min", block.min.len())?;
-                block.check(file, shape)?.mesh(shape)
-            }
-            (None, None, Some(disc)) => {
-                let shape = self.shape(file, "mesh.disc.centre", disc.centre.len())?;
-                disc.check(file, shape)?.mesh(shape)
-            }
+            (Some(path), None, None) => file.load(path, |path| read_file(path, thin))?,
+            (None, Some(block), None) => self.mesh_block(file, block, !thin.is_empty())?,
+            (None, None, Some(disc)) => self.mesh_disc(file, disc, !thin.is_empty())?,
             _ => {
                 let error = file.error_at_key("mesh", "the mesh needs exactly one source");
                 return Err(error.remedy("give one of `file`, [mesh.block] and [mesh.disc]"));
@@ -140,6 +138,17 @@ impl MeshKeys {
             return Err(file
                 .error_at_key("mesh.block.holes", "the holes leave nothing")
                 .remedy("make them smaller"));
+        }
+        if self.file.is_none() && !thin.is_empty() && mesh.space.is_none() && mesh.dimension() == 2
+        {
+            // A plane block or disc that is a shell is a plate.
+            mesh.space = Some(3);
+            let cells: Vec<usize> = (0..mesh.cells.len()).collect();
+            mesh.groups
+                .values_mut()
+                .for_each(|group| group.faces.clear());
+            mesh.groups
+                .insert("front".to_owned(), mesh.group_of(Vec::new(), cells));
         }
         let d = mesh.dimension();
         let plane_keys = [
@@ -159,71 +168,154 @@ impl MeshKeys {
                 });
             }
         }
-        let formulations = self.formulations(file, &mesh)?;
-        Ok((mesh, formulations))
+        Ok(mesh)
     }
 
-    fn shape(&self, file: &TomlFile, key: &str, dimension: usize) -> Result<Shape, InputError> {
-        let shape = match (self.element, dimension) {
-            (_, ..2 | 4..) => {
-                let error = file.error_at_key(
-                    key,
-                    format!("a point has 2 or 3 coordinates, not {dimension}"),
-                );
-                return Err(error.remedy("write [x, y] or [x, y, z], with points as decimal marks"));
-            }
-            (Some(name), _) => name.0,
-            (None, 2) => Shape::QUAD8,
-            (None, _) => Shape::HEX20,
+    /// A block that is flat along one axis is the high side of a solid one.
+    fn mesh_block(
+        &self,
+        file: &TomlFile,
+        keys: &BlockKeys,
+        has_shells: bool,
+    ) -> Result<Mesh, InputError> {
+        let flat = keys
+            .min
+            .iter()
+            .zip(&keys.max)
+            .position(|(low, high)| low == high)
+            .filter(|_| has_shells);
+        let shape = self.shape(file, "mesh.block.min", keys.min.len(), flat.is_some())?;
+        let Some(axis) = flat else {
+            return Ok(keys.check(file, shape)?.mesh(shape));
         };
-        if shape.dimension() != dimension {
-            let error = file.error_at_key(
-                "mesh.element",
-                format!("this element does not fill a {dimension}D mesh"),
-            );
-            return Err(error
-                .remedy("triangles and quadrilaterals are 2D; tetrahedra and hexahedra are 3D"));
+        let mut keys = keys.clone();
+        let depth = 1.0 + keys.max[axis].abs();
+        for (low, high) in keys
+            .holes
+            .iter_mut()
+            .filter_map(|it| it.min.get_mut(axis).zip(it.max.get_mut(axis)))
+        {
+            (*low, *high) = (*low - depth, *high + depth);
         }
-        Ok(shape)
+        keys.min[axis] -= depth;
+        let mut block = keys.check(file, shape)?;
+        block.cells[axis] = 1;
+        Ok(block.mesh(shape).sheet(SIDES[axis][1]))
     }
 
-    fn formulations(&self, file: &TomlFile, mesh: &Mesh) -> Result<Vec<Formulation>, InputError> {
-        let special = |shape: Shape| match (self.formulation, shape) {
+    /// A ring of no width is the outer side of a solid one.
+    fn mesh_disc(
+        &self,
+        file: &TomlFile,
+        keys: &DiscKeys,
+        has_shells: bool,
+    ) -> Result<Mesh, InputError> {
+        let is_thin = has_shells
+            && keys
+                .inner_radius
+                .is_some_and(|it| it.get() == keys.radius.get());
+        let shape = self.shape(file, "mesh.disc.centre", keys.centre.len(), is_thin)?;
+        let mesh = keys.check(file, shape, is_thin)?.mesh(shape);
+        Ok(if is_thin { mesh.sheet("outer") } else { mesh })
+    }
+
+    /// The shape of a solid mesh; or that of one whose sides have the elements, if those are thin.
+    fn shape(
+        &self,
+        file: &TomlFile,
+        key: &str,
+        dimension: usize,
+        is_thin: bool,
+    ) -> Result<Shape, InputError> {
+        if !(2..=3).contains(&dimension) {
+            let error = file.error_at_key(
+                key,
+                format!("a point has 2 or 3 coordinates, not {dimension}"),
+            );
+            return Err(error.remedy("write [x, y] or [x, y, z], with points as decimal marks"));
+        }
+        let default = match (dimension, is_thin) {
+            (2, false) => Shape::QUAD8,
+            (2, true) => Shape::LINE3,
+            (_, false) => Shape::HEX20,
+            (_, true) => Shape::QUAD9,
+        };
+        let wanted = self.element.map_or(default, |name| name.0);
+        let fits = |shape: &Shape| {
+            shape.dimension() == dimension
+                && wanted == if is_thin { shape.side_shape(0) } else { *shape }
+        };
+        let quadrilaterals = [Shape::QUAD4, Shape::QUAD9].into_iter();
+        quadrilaterals.chain(Shape::ALL).find(fits).ok_or_else(|| {
+            let cause = format!("this element does not fill a {dimension}D {}", if is_thin { "shell" } else { "mesh" });
+            file.error_at_key("mesh.element", cause).remedy(
+                "triangles and quadrilaterals are 2D, or shells in 3D; lines are shells in 2D; the others are 3D",
+            )
+        })
+    }
+
+    /// The formulation that is asked for, if a shape has it.
+    fn special(&self, shape: Shape) -> Option<Formulation> {
+        match (self.formulation, shape) {
             (None | Some(FormulationName::Enhanced), Shape::QUAD4 | Shape::HEX8) => {
                 Some(Formulation::enhanced(shape))
             }
             (Some(FormulationName::Reduced), Shape::QUAD8 | Shape::HEX20) => {
                 Some(Formulation::reduced(shape))
             }
+            (Some(FormulationName::Mixed), _) => Some(Formulation::mixed(shape)),
             _ => None,
-        };
+        }
+    }
+
+    pub(super) fn check_formulation(&self, file: &TomlFile, mesh: &Mesh) -> Result<(), InputError> {
         let is_asked = self
             .formulation
             .is_some_and(|name| name != FormulationName::Full);
-        if is_asked && mesh.cells.iter().all(|cell| special(cell.shape).is_none()) {
+        if is_asked
+            && mesh
+                .cells
+                .iter()
+                .all(|cell| mesh.is_thin(cell) || self.special(cell.shape).is_none())
+        {
             let error = file.error_at_key(
                 "mesh.formulation",
                 "no element of the mesh has this formulation",
             );
-            return Err(
-                error.remedy("`enhanced` is for quad4 and hex8, and `reduced` for quad8 and hex20")
-            );
+            return Err(error.remedy("`enhanced` is for quad4 and hex8, and `reduced` for quad8 and hex20; shells have none"));
         }
-        let thickness = self.thickness.map_or(1.0, Positive::get);
-        let of = |shape| Formulation {
-            thickness,
-            ..special(shape).unwrap_or(Formulation::full(shape))
+        Ok(())
+    }
+
+    pub(super) fn formulation(
+        &self,
+        shape: Shape,
+        material: &Material,
+        shell: Option<Shell>,
+    ) -> Formulation {
+        let is_rubber = !material.law.is_linear() && material.law.closed_form().is_none();
+        let formulation = match (shell, self.special(shape)) {
+            (Some(shell), _) => Formulation::thin(shape, shell),
+            (None, Some(special)) => special,
+            (None, None) if is_rubber && self.formulation != Some(FormulationName::Full) => {
+                Formulation::mixed(shape)
+            }
+            (None, None) => Formulation::full(shape),
         };
-        Ok(mesh.cells.iter().map(|cell| of(cell.shape)).collect())
+        Formulation {
+            thickness: self.thickness.map_or(1.0, Positive::get),
+            plane_stress: self.plane == Some(Plane::Stress),
+            ..formulation
+        }
     }
 }
 
-fn read_file(path: &Path) -> Result<Mesh, InputError> {
-    if is_deck(path) {
-        deck::read_mesh(&Source::read(path, MESH_LIMIT)?)
-    } else {
-        gmsh::read(path)
-    }
+fn read_file(path: &Path, thin: &ThinGroups) -> Result<Mesh, InputError> {
+    let all = match is_deck(path) {
+        true => deck::read_mesh(&Source::read(path, MESH_LIMIT)?)?,
+        false => gmsh::read(path)?,
+    };
+    keep_body(all, thin).map_err(|error| error.in_file(path))
 }
 
 fn counts(
@@ -298,15 +390,18 @@ impl BlockKeys {
 }
 
 impl DiscKeys {
-    fn check(&self, file: &TomlFile, shape: Shape) -> Result<Disc, InputError> {
+    fn check(&self, file: &TomlFile, shape: Shape, is_thin: bool) -> Result<Disc, InputError> {
         let d = shape.dimension();
-        let disc = Disc {
+        let mut disc = Disc {
             centre: point(file, "mesh.disc.centre", &self.centre, d)?,
             radius: self.radius.get(),
             inner_radius: self.inner_radius.map_or(0.0, NonNegative::get),
             length: self.length.map_or(0.0, Positive::get),
             cells: counts(file, "mesh.disc.cells", &self.cells, shape)?,
         };
+        if is_thin {
+            (disc.inner_radius, disc.cells[1]) = (disc.radius / 2.0, 1);
+        }
         let (around, is_full) = (disc.cells[0], disc.inner_radius == 0.0);
         if is_full {
             let square = [

@@ -4,27 +4,44 @@ mod analysis;
 mod conditions;
 mod element_name;
 mod keys;
+mod materials;
 mod mesh;
+mod sections;
 
 use glissade_coupling::{Adapter, Role};
 use glissade_formats::toml::{Positive, TomlFile};
 use glissade_formats::{InputError, MESH_LIMIT, Source};
+use nalgebra::Vector3;
 
-use self::conditions::Conditions;
+use self::conditions::{Conditions, PRELOAD_TIME};
 pub(super) use self::keys::SolidFile;
-use self::keys::{AnalysisType, LoadMeaning};
-use self::mesh::Plane;
-use super::{Participation, adapter_yaml, coupling, deck, describe, require_name};
+use self::keys::{AnalysisType, LoadMeaning, Preload, WetShell};
+use super::coupling::{self, Wetting};
+use super::{Participation, adapter_yaml, deck, require_name};
 use crate::case::{Case, Probe};
-use crate::material::Law;
+use crate::interface::ShellSurface;
 use crate::math::Point;
 use crate::mesh::{Group, Mesh};
-use crate::model::{Flaw, Model, Section};
+use crate::model::{Field, Flaw, Increments, Model, Procedure, Stage};
+
+/// Enough for Newton's method to follow a large deflection without halving its steps.
+const PRELOAD_STEPS: u32 = 10;
 
 pub(super) fn read(file: &TomlFile, participation: Participation) -> Result<Case, InputError> {
     let keys: SolidFile = file.parse()?;
+    let takes_time = keys
+        .analysis
+        .as_ref()
+        .is_none_or(|it| it.kind != AnalysisType::Frequency);
+    let shells = match keys.interface.shell {
+        WetShell::Nodes => ShellSurface::Nodes,
+        WetShell::Positive => ShellSurface::Face(1.0),
+        WetShell::Negative => ShellSurface::Face(-1.0),
+        WetShell::Closed => ShellSurface::Closed,
+    };
     let adapter = match participation {
         Participation::Alone => None,
+        _ if !takes_time => None,
         Participation::Coupled { name } => {
             let adapter = Adapter::find(Role::Solid, keys.coupling.as_ref(), file.source())?;
             adapter.iter().try_for_each(|it| require_name(it, name))?;
@@ -40,7 +57,8 @@ pub(super) fn read(file: &TomlFile, participation: Participation) -> Result<Case
         }
         add_regions(file, &keys, &mut deck.model.mesh)?;
         let coupled = adapter
-            .map(|adapter| deck.couple(adapter, &source))
+            .filter(|_| deck.can_couple())
+            .map(|adapter| deck.couple(adapter, &source, shells))
             .transpose()?;
         Case::new(deck.model, file.source(), coupled, deck.warnings)
     } else {
@@ -50,9 +68,12 @@ pub(super) fn read(file: &TomlFile, participation: Participation) -> Result<Case
             .as_ref()
             .and_then(|analysis| analysis.time_step)
             .map(Positive::get);
-        let default = unsupported_boundary(&model);
+        let wetting = Wetting {
+            default: &unsupported_boundary(&model),
+            shells,
+        };
         let coupled = adapter
-            .map(|adapter| coupling::couple(&mut model, adapter, &default, step))
+            .map(|adapter| coupling::couple(&mut model, adapter, &wetting, step))
             .transpose()?;
         Case::new(model, file.source(), coupled, Vec::new())
     };
@@ -72,51 +93,103 @@ fn model(file: &TomlFile, keys: &SolidFile, is_coupled: bool) -> Result<Model, I
     };
     let mesh_keys = keys.mesh.as_ref().ok_or_else(|| lacks("[mesh]"))?;
     let analysis = keys.analysis.as_ref().ok_or_else(|| lacks("[analysis]"))?;
-    let (mut mesh, formulations) = mesh_keys.build(file)?;
+    let thin: Vec<Option<&str>> = (keys.shell.iter())
+        .flat_map(|shell| match &shell.on {
+            Some(names) => names.0.iter().map(|name| Some(name.as_str())).collect(),
+            None => vec![None],
+        })
+        .collect();
+    let mut mesh = mesh_keys.build(file, &thin)?;
     add_regions(file, keys, &mut mesh)?;
 
-    let is_static = analysis.kind == AnalysisType::Static;
-    let ramp = (is_static && !is_coupled).then(|| analysis.end_time.map_or(1.0, Positive::get));
+    let (is_static, is_preloaded) = (
+        analysis.kind == AnalysisType::Static,
+        keys.preload.is_some(),
+    );
+    let ramp = (is_static && !is_coupled && !is_preloaded)
+        .then(|| analysis.end_time.map_or(1.0, Positive::get));
     let conditions = Conditions {
         file,
         keys,
         mesh: &mesh,
         ramp,
+        is_preloaded,
     };
-    let needs_density = !is_static || !keys.gravity.is_empty();
-    let materials = conditions.materials(needs_density, mesh_keys.plane == Some(Plane::Stress))?;
-    let nonlinear = materials.iter().any(|material| material.law != Law::Linear);
-    let mut stage = analysis.stage(file, nonlinear, is_coupled)?;
-    conditions.add_supports(&mut stage)?;
-    stage.loads = conditions.loads()?;
-    let initial_velocity = match &analysis.initial_velocity {
-        Some(velocity) => conditions.vector("analysis.initial_velocity", velocity)?,
-        None => Default::default(),
-    };
+    let sections = conditions.sections(mesh_keys, !is_static || !keys.gravity.is_empty())?;
+    let mut model = Model::new(mesh.clone(), sections);
+    let nonlinear = model.sections.iter().any(|it| !it.material.small_strain);
+    if let Some(preload) = &keys.preload {
+        model
+            .stages
+            .push(preload_stage(preload, &conditions, &model, nonlinear)?);
+        model.preliminary = 1;
+    }
 
-    let sections = formulations
-        .into_iter()
-        .zip(materials)
-        .map(|(formulation, material)| Section {
-            formulation,
-            material,
-        });
-    let model = Model {
-        sections: sections.collect(),
-        mesh,
-        stages: vec![stage],
-        initial_velocity,
+    // Modes are about the preloaded state, if there is one.
+    let has_modes = matches!(analysis.kind, AnalysisType::Frequency | AnalysisType::Modal);
+    let mut stage = analysis.stage(
+        file,
+        if has_modes { is_preloaded } else { nonlinear },
+        is_coupled,
+    )?;
+    let conditions = Conditions {
+        is_preloaded: false,
+        ..conditions
     };
+    conditions.add_supports(&mut stage, &model)?;
+    stage.loads = conditions.loads(&model)?;
+    if let Some(velocity) = &analysis.initial_velocity {
+        stage.initial_velocity = nodal_velocity(
+            &model,
+            &conditions.vector("analysis.initial_velocity", velocity)?,
+        );
+    }
+    model.stages.push(stage);
     if let Err(flaw) = model.check() {
-        let (cause, remedy) = describe(&flaw, &model);
-        let key = if let Flaw::Inverted { .. } = flaw {
-            "mesh.file"
-        } else {
-            "analysis.type"
+        let (cause, remedy) = flaw.describe(&model);
+        let key = match flaw {
+            Flaw::Inverted { .. } => "mesh.file",
+            Flaw::NoAxes { .. } => "material",
+            Flaw::Unconstrained { stage: 0, .. } if is_preloaded => "preload",
+            Flaw::Unconstrained { .. } | Flaw::BeyondModes { .. } => "analysis.type",
         };
         return Err(file.error_at_key(key, cause).remedy(remedy));
     }
     Ok(model)
+}
+
+fn preload_stage(
+    keys: &Preload,
+    conditions: &Conditions,
+    model: &Model,
+    nonlinear: bool,
+) -> Result<Stage, InputError> {
+    let steps = keys.steps.map_or(PRELOAD_STEPS, |steps| steps.get());
+    let mut stage = Stage {
+        nonlinear,
+        increments: Increments::fixed(PRELOAD_TIME / f64::from(steps)),
+        loads: conditions.loads(model)?,
+        ..Stage::new(-PRELOAD_TIME, PRELOAD_TIME, Procedure::Static)
+    };
+    stage
+        .loads
+        .extend(conditions.pressures("preload.pressure", &keys.pressure)?);
+    conditions.add_supports(&mut stage, model)?;
+    Ok(stage)
+}
+
+/// The velocity of each node. That of a director is half the difference between its two ends.
+fn nodal_velocity(model: &Model, field: &[Field; 3]) -> Vec<Point> {
+    let at = |x: Vector3<f64>| Vector3::from_fn(|i, _| field[i].at(&x.into(), 0.0));
+    let mut velocity = vec![[0.0; 3]; model.nodes()];
+    for (node, &position) in model.mesh.positions.iter().enumerate() {
+        let x = Vector3::from(position);
+        velocity[node] = at(x).into();
+        for (number, director) in model.directors.turning_with(node) {
+            velocity[number] = ((at(x + director) - at(x - director)) / 2.0).into();
+        }
+    }
+    velocity
 }
 
 fn refuse_beside_deck(file: &TomlFile, keys: &SolidFile) -> Result<(), InputError> {
@@ -124,6 +197,9 @@ fn refuse_beside_deck(file: &TomlFile, keys: &SolidFile) -> Result<(), InputErro
         ("mesh", keys.mesh.is_some()),
         ("analysis", keys.analysis.is_some()),
         ("material", !keys.material.is_empty()),
+        ("shell", !keys.shell.is_empty()),
+        ("preload", keys.preload.is_some()),
+        ("moment", !keys.moment.is_empty()),
         ("support", !keys.support.is_empty()),
         ("force", !keys.force.is_empty()),
         ("traction", !keys.traction.is_empty()),
@@ -172,7 +248,9 @@ fn probes(file: &TomlFile, keys: &SolidFile, mesh: &Mesh) -> Result<Vec<Probe>, 
         let Some(weights) = mesh.locate(&point(file, &key, &probe.position, mesh.dimension())?)
         else {
             let error = file.error_at_key(&key, format!("probe `{name}` lies outside the solid"));
-            return Err(error.remedy("give a point of the undeformed body"));
+            return Err(error.remedy(
+                "give a point of the undeformed body; in a shell, of the surface of its nodes",
+            ));
         };
         probes.push(Probe { name, weights });
     }
@@ -182,8 +260,9 @@ fn probes(file: &TomlFile, keys: &SolidFile, mesh: &Mesh) -> Result<Vec<Probe>, 
 /// The boundary, without the faces that are held along every axis.
 fn unsupported_boundary(model: &Model) -> Group {
     let mesh = &model.mesh;
-    let mut held = vec![[false; 3]; mesh.positions.len()];
-    model.stages[0]
+    let mut held = vec![[false; 3]; model.nodes()];
+    model
+        .first_stage()
         .supports
         .iter()
         .for_each(|support| held[support.node][support.axis] = true);

@@ -1,29 +1,17 @@
 //! The consistent tangent of an element.
 
-use super::{Element, MAX_NODES, Motion};
+use super::{ClosedForm, MAX_NODES};
+use crate::element::{Motion, add_lower, pair};
 use crate::math::{Matrix, Vector};
 
-/// Where the block of nodes `a >= b` lies in a lower triangle stored row by row.
-#[inline(always)]
-pub(crate) const fn pair(a: usize, b: usize) -> usize {
-    a * (a + 1) / 2 + b
-}
-
-impl<const D: usize> Element<D> {
-    /// The number of blocks in the lower triangle of the stiffness.
-    pub(crate) fn pairs(&self) -> usize {
-        pair(self.nodes.len(), 0)
-    }
-
-    /// Writes the derivative of the elastic force on node `a` with respect to the displacement of
-    /// node `b`, for all `a >= b`.
-    pub(crate) fn stiffness(&self, motion: &Motion<D>, blocks: &mut [Matrix<D>]) {
+impl<const D: usize> ClosedForm<D> {
+    pub(super) fn write_stiffness(&self, motion: &Motion<D>, blocks: &mut [Matrix<D>]) {
         let (material, n) = (self.material(motion), self.nodes.len());
         blocks.fill(Matrix::zeros());
         let mut mapped = [Vector::<D>::zeros(); MAX_NODES];
         self.strains(motion, |point, h, theta| {
             let (tangent, volume) = (material.tangent(h, theta), self.volumes[point]);
-            let lambda = if self.basis.is_empty() {
+            let lambda = if self.projection.is_none() {
                 tangent.lambda
             } else {
                 0.0
@@ -54,7 +42,7 @@ impl<const D: usize> Element<D> {
             }
         });
 
-        for function in self.basis.chunks_exact(self.points()) {
+        for function in self.projection.functions() {
             mapped.fill(Vector::zeros());
             for (point, value) in function.iter().enumerate() {
                 let h = self.gradient_of(motion.displacement, point);
@@ -68,22 +56,6 @@ impl<const D: usize> Element<D> {
                 mapped[a] * mapped[b].transpose() * material.lambda
             });
         }
-        for gamma in self.hourglass.chunks_exact(n) {
-            add_lower(blocks, n, |a, b| {
-                Matrix::from_diagonal_element(gamma[a] * gamma[b])
-            });
-        }
-    }
-}
-
-fn add_lower<const D: usize>(
-    blocks: &mut [Matrix<D>],
-    n: usize,
-    block: impl Fn(usize, usize) -> Matrix<D>,
-) {
-    for a in 0..n {
-        for b in 0..=a {
-            blocks[pair(a, b)] += block(a, b);
-        }
+        self.hourglass.add_stiffness(n, blocks);
     }
 }

@@ -1,12 +1,14 @@
 //! A part of the mesh as a coupling surface.
 
-use std::collections::HashMap;
+mod skin;
 
 use glissade_coupling::Surface;
 use nalgebra::Vector3;
 
-use crate::math::{Vector, bounds};
-use crate::mesh::{Face, Group, Mesh, Shape};
+pub(crate) use self::skin::ShellSurface;
+use self::skin::{Skin, Spot, linear_pieces};
+use crate::math::{Point, Vector, bounds};
+use crate::mesh::{Group, Mesh};
 use crate::model::Model;
 
 pub(crate) struct Interface {
@@ -27,14 +29,15 @@ pub(crate) enum Unsuitable {
 
 impl Interface {
     /// The surface has `dimensions`, which is that of the mesh, or 2.
-    pub(crate) fn new(model: &Model, group: &Group, dimensions: usize) -> Result<Self, Unsuitable> {
+    pub(crate) fn new(
+        model: &Model,
+        group: &Group,
+        dimensions: usize,
+        shells: ShellSurface,
+    ) -> Result<Self, Unsuitable> {
         let mesh = &model.mesh;
         let is_slab = dimensions < mesh.dimension();
-        let slab = if is_slab {
-            Some(slab_thickness(mesh)?)
-        } else {
-            None
-        };
+        let slab = is_slab.then(|| slab_thickness(mesh)).transpose()?;
         let mut thickness_at = vec![None; mesh.positions.len()];
         for (cell, section) in mesh.cells.iter().zip(&model.sections) {
             let thickness = slab.unwrap_or(section.formulation.thickness);
@@ -43,37 +46,39 @@ impl Interface {
                 .for_each(|&node| thickness_at[node] = Some(thickness));
         }
 
+        let Skin { spots, facets } = Skin::new(model, group, shells);
         let slack = if is_slab { 1e-6 * mesh.size() } else { 0.0 };
-        let (mut stacks, mut vertex_of) = (Vec::<Vec<usize>>::new(), HashMap::new());
-        for &node in &group.nodes {
-            let [x, y, _] = mesh.positions[node];
-            let is_behind = |stack: &Vec<usize>| {
-                let [u, v, _] = mesh.positions[stack[0]];
-                (x - u).abs() <= slack && (y - v).abs() <= slack
+        let (mut stacks, mut vertex_of) = (Vec::<Vec<&Spot>>::new(), Vec::new());
+        for spot in &spots {
+            let is_behind = |stack: &Vec<&Spot>| {
+                (0..2).all(|i| (spot.position[i] - stack[0].position[i]).abs() <= slack)
             };
             let vertex = is_slab
                 .then(|| stacks.iter().position(is_behind))
                 .flatten()
                 .unwrap_or(stacks.len());
             stacks.resize(stacks.len().max(vertex + 1), Vec::new());
-            stacks[vertex].push(node);
-            vertex_of.insert(node, vertex);
+            stacks[vertex].push(spot);
+            vertex_of.push(vertex);
         }
         let thickness = (stacks.iter())
             .map(|stack| {
-                stack.iter().try_fold(0.0, |_, &node| {
+                stack.iter().try_fold(0.0, |_, &&Spot { node, .. }| {
                     thickness_at[node].ok_or(Unsuitable::Loose { node })
                 })
             })
             .collect::<Result<_, _>>()?;
 
         let mut faces = Vec::new();
-        for &face in &group.faces {
-            let vertices: Vec<usize> = mesh.face_nodes(face).map(|node| vertex_of[&node]).collect();
+        for (shape, corners) in facets {
+            let vertices: Vec<usize> = corners.iter().map(|&spot| vertex_of[spot]).collect();
             if is_slab {
-                faces.extend(segments(mesh, face, &vertices));
+                faces.extend(segments(
+                    corners.iter().map(|&spot| spots[spot].position),
+                    &vertices,
+                ));
             } else {
-                let pieces = linear_pieces(mesh.face_shape(face)).iter();
+                let pieces = linear_pieces(shape).iter();
                 faces.extend(pieces.map(|piece| piece.iter().map(|&a| vertices[a]).collect()));
             }
         }
@@ -84,13 +89,10 @@ impl Interface {
         }
         let nodes = stacks
             .iter()
-            .flat_map(|stack| &mesh.positions[stack[0]][..dimensions])
+            .flat_map(|stack| &stack[0].position[..dimensions])
             .copied()
             .collect();
-        let columns = stacks
-            .into_iter()
-            .map(|stack| shares(mesh, stack))
-            .collect();
+        let columns = stacks.into_iter().map(shares).collect();
         Ok(Self {
             surface: Surface {
                 dimensions,
@@ -147,8 +149,8 @@ fn slab_thickness(mesh: &Mesh) -> Result<f64, Unsuitable> {
 }
 
 /// How the nodes behind one vertex share a load that is even along z.
-fn shares(mesh: &Mesh, mut stack: Vec<usize>) -> Vec<(usize, f64)> {
-    stack.sort_by(|&a, &b| mesh.positions[a][2].total_cmp(&mesh.positions[b][2]));
+fn shares(mut stack: Vec<&Spot>) -> Vec<(usize, f64)> {
+    stack.sort_by(|a, b| a.position[2].total_cmp(&b.position[2]));
     let share = |i: usize| match stack.len() {
         3 => [1.0, 4.0, 1.0][i] / 6.0,
         n => 1.0 / n as f64,
@@ -156,16 +158,16 @@ fn shares(mesh: &Mesh, mut stack: Vec<usize>) -> Vec<(usize, f64)> {
     stack
         .iter()
         .enumerate()
-        .map(|(i, &node)| (node, share(i)))
+        .flat_map(|(i, spot)| {
+            let director = spot.director.map(|(node, lever)| (node, lever * share(i)));
+            [(spot.node, share(i))].into_iter().chain(director)
+        })
         .collect()
 }
 
 /// A face of a slab as seen along z, anticlockwise around the solid. Its flat sides give nothing.
-fn segments(mesh: &Mesh, face: Face, vertices: &[usize]) -> Vec<Vec<usize>> {
-    let points: Vec<Vector3<f64>> = mesh
-        .face_nodes(face)
-        .map(|node| mesh.positions[node].into())
-        .collect();
+fn segments(points: impl Iterator<Item = Point>, vertices: &[usize]) -> Vec<Vec<usize>> {
+    let points: Vec<Vector3<f64>> = points.map(Vector3::from).collect();
     let normal = (points[1] - points[0])
         .cross(&(points[2] - points[0]))
         .normalize();
@@ -184,22 +186,4 @@ fn segments(mesh: &Mesh, face: Face, vertices: &[usize]) -> Vec<Vec<usize>> {
         .windows(2)
         .map(|pair| vec![pair[0].1, pair[1].1])
         .collect()
-}
-
-fn linear_pieces(shape: Shape) -> &'static [&'static [usize]] {
-    match shape {
-        Shape::LINE3 => &[&[0, 2], &[2, 1]],
-        Shape::TRI3 => &[&[0, 1, 2]],
-        Shape::TRI6 => &[&[0, 3, 5], &[3, 1, 4], &[5, 4, 2], &[3, 4, 5]],
-        Shape::QUAD4 => &[&[0, 1, 2, 3]],
-        Shape::QUAD8 => &[
-            &[0, 4, 7],
-            &[1, 5, 4],
-            &[2, 6, 5],
-            &[3, 7, 6],
-            &[4, 5, 6, 7],
-        ],
-        Shape::QUAD9 => &[&[0, 4, 8, 7], &[4, 1, 5, 8], &[8, 5, 2, 6], &[7, 8, 6, 3]],
-        _ => &[&[0, 1]],
-    }
 }

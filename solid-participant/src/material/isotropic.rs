@@ -1,4 +1,4 @@
-//! Isotropic hyperelastic materials.
+//! The isotropic laws that Young's modulus and Poisson's ratio define, in closed form.
 //!
 //! Each has the energy `W = W_mu + lambda/2 theta^2`, with `H` the displacement gradient,
 //! `F = I + H` and `J = det F`:
@@ -14,23 +14,29 @@
 //! St Venant-Kirchhoff holds for large rotations but small strains: it collapses under strong
 //! compression.
 
-use nalgebra::Matrix3;
+use nalgebra::{Matrix3, Matrix6};
+
+use super::orthotropic::{quadratic, trace};
+use super::strain::{
+    Potential, Real, Tensor, VolumeChange, differentiate, invariants, squared_volume_change,
+};
+use super::{Bulk, Law, Order, Response, Voigt};
 
 use crate::math::{Matrix, determinant, inverse};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Law {
+pub(crate) enum IsotropicKind {
     Linear,
     StVenantKirchhoff,
     NeoHookean,
 }
 
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct Material {
-    pub law: Law,
+pub(crate) struct Isotropic {
+    pub kind: IsotropicKind,
     pub lambda: f64,
     pub mu: f64,
-    pub density: f64,
+
     /// In 2D, whether the stress across the plane vanishes rather than the strain.
     pub plane_stress: bool,
 }
@@ -64,15 +70,14 @@ struct Volumetric {
     across: f64,
 }
 
-impl Material {
-    pub(crate) fn new(law: Law, youngs_modulus: f64, poisson_ratio: f64, density: f64) -> Self {
+impl Isotropic {
+    pub(crate) fn new(kind: IsotropicKind, youngs_modulus: f64, poisson_ratio: f64) -> Self {
         let mu = youngs_modulus / (2.0 * (1.0 + poisson_ratio));
         let lambda = 2.0 * mu * poisson_ratio / (1.0 - 2.0 * poisson_ratio);
         Self {
-            law,
+            kind,
             lambda,
             mu,
-            density,
             plane_stress: false,
         }
     }
@@ -83,10 +88,10 @@ impl Material {
 
     #[inline(always)]
     pub(crate) fn dilatation<const D: usize>(&self, h: &Matrix<D>) -> f64 {
-        match self.law {
-            Law::Linear => h.trace(),
-            Law::StVenantKirchhoff => h.trace() + 0.5 * h.norm_squared(),
-            Law::NeoHookean => {
+        match self.kind {
+            IsotropicKind::Linear => h.trace(),
+            IsotropicKind::StVenantKirchhoff => h.trace() + 0.5 * h.norm_squared(),
+            IsotropicKind::NeoHookean => {
                 // J - 1 from the invariants of H keeps its precision at small strain.
                 let second = 0.5 * (h.trace().powi(2) - h.dot(&h.transpose()));
                 (h.trace() + second + if D == 3 { determinant(h) } else { 0.0 }).ln_1p()
@@ -97,10 +102,10 @@ impl Material {
     /// `d(theta) / dH`
     #[inline(always)]
     pub(crate) fn dilatation_gradient<const D: usize>(&self, h: &Matrix<D>) -> Matrix<D> {
-        match self.law {
-            Law::Linear => Matrix::identity(),
-            Law::StVenantKirchhoff => Matrix::identity() + h,
-            Law::NeoHookean => inverse(&(Matrix::identity() + h)).transpose(),
+        match self.kind {
+            IsotropicKind::Linear => Matrix::identity(),
+            IsotropicKind::StVenantKirchhoff => Matrix::identity() + h,
+            IsotropicKind::NeoHookean => inverse(&(Matrix::identity() + h)).transpose(),
         }
     }
 
@@ -122,7 +127,7 @@ impl Material {
         let Self { lambda, mu, .. } = *self;
         let mut across = -lambda * theta / (lambda + 2.0 * mu);
         let mut shear = 2.0 * mu;
-        if self.law == Law::NeoHookean {
+        if self.kind == IsotropicKind::NeoHookean {
             // The residual is convex in the logarithmic stretch, so Newton's method converges.
             for _ in 0..50 {
                 shear = 2.0 * mu * (2.0 * across).exp();
@@ -151,10 +156,10 @@ impl Material {
     #[inline(always)]
     fn twice_strain<const D: usize>(&self, h: &Matrix<D>) -> Matrix<D> {
         let ht = h.transpose();
-        match self.law {
-            Law::Linear => h + ht,
-            Law::StVenantKirchhoff => h + ht + ht * h,
-            Law::NeoHookean => h + ht + h * ht,
+        match self.kind {
+            IsotropicKind::Linear => h + ht,
+            IsotropicKind::StVenantKirchhoff => h + ht + ht * h,
+            IsotropicKind::NeoHookean => h + ht + h * ht,
         }
     }
 
@@ -162,10 +167,10 @@ impl Material {
     #[inline(always)]
     pub(crate) fn stress<const D: usize>(&self, h: &Matrix<D>, theta: f64) -> Matrix<D> {
         let s = self.hooke(h, self.volumetric(theta).p);
-        match self.law {
-            Law::Linear => s,
-            Law::StVenantKirchhoff => s + h * s,
-            Law::NeoHookean => s * self.dilatation_gradient(h),
+        match self.kind {
+            IsotropicKind::Linear => s,
+            IsotropicKind::StVenantKirchhoff => s + h * s,
+            IsotropicKind::NeoHookean => s * self.dilatation_gradient(h),
         }
     }
 
@@ -173,10 +178,12 @@ impl Material {
     pub(crate) fn tangent<const D: usize>(&self, h: &Matrix<D>, theta: f64) -> Tangent<D> {
         let Volumetric { p, modulus, .. } = self.volumetric(theta);
         let (t, mu) = (self.dilatation_gradient(h), self.mu);
-        let (right, left, swap) = match self.law {
-            Law::Linear => (Matrix::from_diagonal_element(mu), Matrix::zeros(), mu),
-            Law::StVenantKirchhoff => (self.hooke(h, p), t * t.transpose() * mu, mu),
-            Law::NeoHookean => (Matrix::from_diagonal_element(mu), Matrix::zeros(), mu - p),
+        let (right, left, swap) = match self.kind {
+            IsotropicKind::Linear => (Matrix::from_diagonal_element(mu), Matrix::zeros(), mu),
+            IsotropicKind::StVenantKirchhoff => (self.hooke(h, p), t * t.transpose() * mu, mu),
+            IsotropicKind::NeoHookean => {
+                (Matrix::from_diagonal_element(mu), Matrix::zeros(), mu - p)
+            }
         };
         Tangent {
             right,
@@ -191,9 +198,11 @@ impl Material {
     pub(crate) fn energy<const D: usize>(&self, h: &Matrix<D>, theta: f64) -> f64 {
         let Volumetric { p, across, .. } = self.volumetric(theta);
         let strain = self.twice_strain(h) / 2.0;
-        let shear = match self.law {
-            Law::Linear | Law::StVenantKirchhoff => strain.norm_squared() + across * across,
-            Law::NeoHookean => {
+        let shear = match self.kind {
+            IsotropicKind::Linear | IsotropicKind::StVenantKirchhoff => {
+                strain.norm_squared() + across * across
+            }
+            IsotropicKind::NeoHookean => {
                 strain.trace() - self.dilatation(h) + (2.0 * across).exp_m1() / 2.0 - across
             }
         };
@@ -203,10 +212,12 @@ impl Material {
     /// The Cauchy stress, with its component across the plane in 2D.
     pub(crate) fn cauchy<const D: usize>(&self, h: &Matrix<D>, theta: f64) -> Matrix3<f64> {
         let Volumetric { p, across, .. } = self.volumetric(theta);
-        let (f, stretch) = match self.law {
-            Law::Linear => (Matrix::identity(), 1.0),
-            Law::StVenantKirchhoff => (Matrix::identity() + h, (1.0 + 2.0 * across).sqrt()),
-            Law::NeoHookean => (Matrix::identity() + h, across.exp()),
+        let (f, stretch) = match self.kind {
+            IsotropicKind::Linear => (Matrix::identity(), 1.0),
+            IsotropicKind::StVenantKirchhoff => {
+                (Matrix::identity() + h, (1.0 + 2.0 * across).sqrt())
+            }
+            IsotropicKind::NeoHookean => (Matrix::identity() + h, across.exp()),
         };
         let kirchhoff = self.stress(h, theta) * f.transpose();
         let normal = if self.plane_stress { 0.0 } else { p };
@@ -216,5 +227,64 @@ impl Material {
             (false, false) => 0.0,
         });
         full / (determinant(&f) * stretch)
+    }
+}
+
+/// `W_mu` of the neo-Hookean law.
+impl Potential for Isotropic {
+    fn at<T: Real>(&self, e: &Tensor<T>) -> T {
+        // With x = J^2 - 1, this is tr E - ln(1 + x) / 2, arranged so that no digits cancel in the stress.
+        let ([_, second, third], x) = (invariants(e), squared_volume_change(e));
+        let (x, dx) = (x.re(), x - x.re());
+        let excess = dx * (dx * (0.5 / (1.0 + x).powi(2)) + x / (1.0 + x)) + (x - x.ln_1p());
+        (excess * 0.5 - second * 2.0 - third * 4.0) * self.mu
+    }
+}
+
+/// Hooke's law is split into its deviator and its bulk modulus here, as relaxation needs it.
+impl Law for Isotropic {
+    fn shear(&self, strain: &Voigt, order: Order) -> Response {
+        if !self.is_linear() {
+            return differentiate(self, strain, order);
+        }
+        let tangent = Matrix6::from_fn(|i, j| match (i == j, i < 3 && j < 3) {
+            (true, true) => self.mu * 4.0 / 3.0,
+            (false, true) => self.mu * -2.0 / 3.0,
+            (true, false) => self.mu,
+            (false, false) => 0.0,
+        });
+        let stress = tangent * strain;
+        Response {
+            energy: stress.dot(strain) / 2.0,
+            stress,
+            tangent,
+        }
+    }
+
+    fn dilatation(&self, strain: &Voigt, order: Order) -> Response {
+        match self.is_linear() {
+            true => trace(strain),
+            false => differentiate(&VolumeChange, strain, order),
+        }
+    }
+
+    fn bulk(&self, theta: f64) -> Bulk {
+        if self.is_linear() {
+            return quadratic(self.lambda + self.mu * 2.0 / 3.0, theta);
+        }
+        let (log, j) = (theta.ln_1p(), 1.0 + theta);
+        Bulk {
+            energy: self.lambda * log * log / 2.0,
+            pressure: self.lambda * log / j,
+            modulus: self.lambda * (1.0 - log) / (j * j),
+        }
+    }
+
+    fn is_linear(&self) -> bool {
+        self.kind != IsotropicKind::NeoHookean
+    }
+
+    fn closed_form(&self) -> Option<Isotropic> {
+        Some(*self)
     }
 }
