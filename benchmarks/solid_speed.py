@@ -1,8 +1,10 @@
 """Solves one nonlinear dynamic deck with the solid and with CalculiX, on two threads each.
 
     python3 benchmarks/solid_speed.py [NX NY NZ]
+    python3 benchmarks/solid_speed.py shell [NX NY]
 
-The default is a cantilever of 100,500 unknowns. `ccx` must be on the PATH.
+The default is a cantilever of 100,500 unknowns, and the shell a panel of as many.
+`ccx` must be on the PATH.
 """
 
 import csv
@@ -67,6 +69,26 @@ def deck(cells: list[int]) -> str:
     return "\n".join([*lines, HISTORY])
 
 
+def shell_deck(cells: list[int]) -> str:
+    """A curved panel of S8R elements under the same load."""
+    numbers: dict[tuple[int, int], int] = {}
+    elements = []
+    for number, (x, y) in enumerate(itertools.product(*map(range, cells)), 1):
+        places = [(2 * x + i, 2 * y + j) for i, j in SQUARE + MIDDLES]
+        nodes = [str(numbers.setdefault(place, len(numbers) + 1)) for place in places]
+        elements.append(f"{number},{','.join(nodes)}")
+    radius = cells[1] * EDGE
+    lines = ["*NODE, NSET=Nall"]
+    for (i, j), n in numbers.items():
+        angle = j / (2 * cells[1])
+        y, z = radius * math.sin(angle), radius * math.cos(angle)
+        lines.append(f"{n},{i * EDGE / 2:.9f},{y:.9f},{z:.9f}")
+    lines += ["*ELEMENT, TYPE=S8R, ELSET=Eall", *elements, "*NSET, NSET=Root"]
+    lines += [str(n) for at, n in numbers.items() if at[0] == 0]
+    history = HISTORY.replace("*SOLID", "*SHELL").replace("Root, 1, 3", "Root, 1, 6")
+    return "\n".join([*lines, history.replace("*BOUNDARY", f"{EDGE}\n*BOUNDARY")])
+
+
 @dataclass
 class Cost:
     wall: float
@@ -109,9 +131,12 @@ def main() -> None:
     solid = str(executables() / "solid-participant")
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
-        (folder / "beam.inp").write_text(
-            deck([int(n) for n in sys.argv[1:]] or [80, 10, 9])
-        )
+        cells = [int(n) for n in sys.argv[1:] if n != "shell"]
+        if "shell" in sys.argv:
+            text = shell_deck(cells or [80, 59])
+        else:
+            text = deck(cells or [80, 10, 9])
+        (folder / "beam.inp").write_text(text)
         ours = measure([solid, "beam.inp", "--uncoupled"], folder)
         theirs = measure(["ccx", "beam"], folder)
         summary = json.loads((folder / "output/summary.json").read_text())
