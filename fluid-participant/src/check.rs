@@ -11,6 +11,7 @@ use crate::input::{Case, Schedule};
 use crate::physics::boundaries::Motion;
 use crate::physics::model::Condition;
 use crate::physics::{Layout, Real, Simulation};
+use crate::resolution::{reynolds_warning, viscosity_notes};
 use crate::text::show;
 
 /// Larger flows are not timed, but taken to run at `NOMINAL_RATE`.
@@ -68,6 +69,10 @@ pub(crate) fn report<R: Real, const D: usize>(
                 .to_string(),
         );
     }
+    report
+        .warnings
+        .extend(reynolds_warning(&layout.model, &layout.walls, speed));
+    let notes = viscosity_notes(&layout.model);
     let fall = fall_speed(&layout);
     if fall > LARGEST_IMPOSED_MACH * case.model.fluid.sound_speed {
         let cause = format!(
@@ -91,7 +96,9 @@ pub(crate) fn report<R: Real, const D: usize>(
         Schedule::Alone { .. } => None,
         Schedule::Coupled { adapter, .. } => Some(&**adapter),
     };
-    Description::new(report, adapter, &case.file.source().resolve(".")).print()
+    Description::new(report, adapter, &case.file.source().resolve("."))
+        .with_notes(notes)
+        .print()
 }
 
 /// The largest speed of the initial field, the inflows and the walls, sampled over the run.

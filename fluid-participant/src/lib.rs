@@ -14,6 +14,7 @@ mod library;
 mod output;
 mod physics;
 mod plan;
+mod resolution;
 mod session;
 mod text;
 

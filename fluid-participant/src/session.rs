@@ -1,5 +1,6 @@
 //! What uncoupled and coupled runs share: the flow, its output and its restart state.
 
+use glissade_coupling::supervision::say;
 use glissade_coupling::{Error, Parts, Run};
 use glissade_formats::InputError;
 use serde::{Deserialize, Serialize};
@@ -9,6 +10,7 @@ use crate::history::SurfaceHistory;
 use crate::input::Case;
 use crate::output::{Ledger, Recorder};
 use crate::physics::{Layout, Packed, Real, Simulation, Snapshot};
+use crate::resolution::viscosity_notes;
 
 /// The most particles in one restart file. No rank then reads much more than its share.
 const PART: usize = 1 << 18;
@@ -57,6 +59,7 @@ impl<R: Real, const D: usize> Session<R, D> {
             simulation.adopt(&part.ok_or_else(changed)?);
         }
         case.warnings.iter().for_each(|warning| run.warn(warning));
+        viscosity_notes(&simulation.model).into_iter().for_each(say);
         let recorder = Recorder::open(
             &case.plan,
             run,

@@ -8,6 +8,7 @@ use serde::Serialize;
 
 use super::Recorder;
 use crate::physics::{Real, Simulation};
+use crate::resolution::added_viscosity;
 
 #[derive(Serialize)]
 struct Whole {
@@ -18,6 +19,7 @@ struct Whole {
     particle_steps: u64,
     leaked: u64,
     spacing: f64,
+    added_viscosity: f64,
     stepping_seconds: f64,
     max_mach: f64,
     max_density_error: f64,
@@ -55,6 +57,7 @@ impl<const D: usize> Recorder<D> {
             particle_steps: progress.particle_steps,
             leaked: progress.leaked,
             spacing: simulation.model.h,
+            added_viscosity: added_viscosity(&simulation.model, &simulation.model.fluid),
             stepping_seconds: simulation.stepping.as_secs_f64(),
             max_mach: ledger.max_mach,
             max_density_error: ledger.max_density_error,

@@ -5,6 +5,7 @@ use glissade_coupling::Run;
 use super::wall_warnings::WallWarnings;
 use crate::failure::{LARGEST_DENSITY_ERROR, LARGEST_MACH, Scene, Symptoms};
 use crate::physics::{Real, Sample, Simulation, Survey};
+use crate::resolution::reynolds_warning;
 use crate::text::show;
 
 /// The extremes of the run so far. Each limit is reported only when it is first passed.
@@ -86,6 +87,13 @@ impl<const D: usize> Warnings<D> {
                 &|sample| sample.pressure.abs(),
                 "raise `sound_speed`",
             );
+        }
+        let unresolved =
+            |mach: f64| reynolds_warning(model, &simulation.walls, mach * model.fluid.sound_speed);
+        if unresolved(*so_far.mach).is_none()
+            && let Some(warning) = unresolved(survey.mach)
+        {
+            run.warn(warning);
         }
         if simulation.progress.leaked > 0 && *so_far.leaked == 0 {
             let place = simulation

@@ -41,6 +41,9 @@ pub(crate) fn check(args: Args) -> Result<(), Error> {
             (None, None) => "another solver, not checked".to_owned(),
         };
         say(format_args!("  {}: {estimates}", member.label()));
+        for note in report.iter().flat_map(|it| it.notes()) {
+            say(format_args!("    {note}"));
+        }
     }
     let memory = reports().filter_map(|it| it.memory_bytes).sum();
     if let Some(available) = available_memory().filter(|&available| available < memory) {

@@ -10,13 +10,15 @@ use crate::check::{self, CheckReport};
 use crate::error::Error;
 
 /// A [`CheckReport`], with what else must agree between coupled participants. In JSON it is the
-/// report with one more key, so each can be read as the other.
+/// report with more keys, so each can be read as the other.
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub struct Description {
     #[serde(flatten)]
     report: CheckReport,
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub(super) coupling: Option<Terms>,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    notes: Vec<String>,
 }
 
 /// The terms on which a participant couples.
@@ -61,7 +63,18 @@ impl Description {
         Self {
             report,
             coupling: adapter.map(terms),
+            notes: Vec::new(),
         }
+    }
+
+    /// Adds lines that a check should show, and that are no warnings.
+    #[must_use]
+    pub fn with_notes(self, notes: Vec<String>) -> Self {
+        Self { notes, ..self }
+    }
+
+    pub fn notes(&self) -> &[String] {
+        &self.notes
     }
 
     /// Prints it as one line of JSON, which is the output of `--check`.

@@ -1,0 +1,73 @@
+//! Tells the user where the viscosity of a run is not that of the fluid.
+
+use crate::physics::boundaries::Wall;
+use crate::physics::model::{Fluid, Model};
+
+/// A laminar boundary layer that has run for a length L is about 5 √(ν L / U) thick. At this cell
+/// Reynolds number U h / ν, it is thinner than the kernel's radius over the first 36 spacings.
+const LARGEST_CELL_REYNOLDS: f64 = 100.0;
+
+/// To two significant digits.
+fn rounded(value: f64) -> f64 {
+    format!("{value:.1e}").parse().unwrap_or(value)
+}
+
+/// A warning if the spacing cannot resolve the boundary layers and wakes of a flow at this `speed`.
+pub(crate) fn reynolds_warning<const D: usize>(
+    model: &Model<D>,
+    walls: &[Wall<D>],
+    speed: f64,
+) -> Option<String> {
+    let viscosity = model
+        .fluids()
+        .map(|it| it.viscosity)
+        .fold(f64::INFINITY, f64::min);
+    let has_friction = walls.iter().any(|wall| !wall.slip);
+    // Waves between slip walls do not depend on the viscosity, and an inviscid flow has none to resolve.
+    let matters = has_friction || !model.has_surface && viscosity > 0.0;
+    let reynolds = speed * model.h / viscosity;
+    (matters && reynolds > LARGEST_CELL_REYNOLDS).then(|| {
+        let spacing = LARGEST_CELL_REYNOLDS * viscosity / speed;
+        let finer = match viscosity > 0.0 {
+            true => format!("at that speed, a spacing of {spacing:.1e} brings it to {LARGEST_CELL_REYNOLDS}"),
+            false => "give the fluid its viscosity".to_owned(),
+        };
+        let slip = if has_friction { "; give `slip = true` to walls whose friction should not count" } else { "" };
+        format!(
+            "the cell Reynolds number is {} at a speed of {}: boundary layers and wakes are thinner than \
+             the spacing resolves, and there is no turbulence model, so friction, separation and drag are \
+             unreliable\n  help: {finer}{slip}",
+            rounded(reynolds),
+            rounded(speed)
+        )
+    })
+}
+
+/// The kinematic viscosity that the method adds to a fluid.
+pub(crate) fn added_viscosity<const D: usize>(model: &Model<D>, fluid: &Fluid) -> f64 {
+    model.pair_viscosity(fluid) - fluid.viscosity
+}
+
+/// A line for each fluid that the method makes more viscous.
+pub(crate) fn viscosity_notes<const D: usize>(model: &Model<D>) -> Vec<String> {
+    let note = |(phase, fluid): (usize, &Fluid)| {
+        let which = if model.other_fluids.is_empty() {
+            String::new()
+        } else {
+            format!(" in phase {phase}")
+        };
+        let used = model.pair_viscosity(fluid);
+        let ratio = match fluid.viscosity > 0.0 {
+            true => format!("{:.1} times the fluid's own", used / fluid.viscosity),
+            false => "though the fluid has none".to_owned(),
+        };
+        format!(
+            "the kinematic viscosity in use{which} is {used:.3e}, {ratio}; `numerics.artificial_viscosity` sets what is added"
+        )
+    };
+    let fluids = model.fluids().enumerate();
+    fluids
+        .filter(|(_, it)| added_viscosity(model, it) > 0.0)
+        .map(note)
+        .collect()
+}
