@@ -1,0 +1,36 @@
+<?xml version="1.0" encoding="UTF-8" ?>
+<precice-configuration>
+  <log><sink filter="%Severity% >= warning" /></log>
+  <profiling mode="off" />
+  <data:vector name="Force" waveform-degree="0" />
+  <data:vector name="Displacement" />
+  <mesh name="Fluid-Mesh" dimensions="2"><use-data name="Force" /><use-data name="Displacement" /></mesh>
+  <mesh name="Solid-Mesh" dimensions="2"><use-data name="Force" /><use-data name="Displacement" /></mesh>
+  <participant name="Fluid">
+    <provide-mesh name="Fluid-Mesh" />
+    <receive-mesh name="Solid-Mesh" from="Solid" />
+    <write-data name="Force" mesh="Fluid-Mesh" />
+    <read-data name="Displacement" mesh="Fluid-Mesh" />
+    <mapping:nearest-neighbor direction="write" from="Fluid-Mesh" to="Solid-Mesh" constraint="conservative" />
+    <mapping:nearest-neighbor direction="read" from="Solid-Mesh" to="Fluid-Mesh" constraint="consistent" />
+  </participant>
+  <participant name="Solid">
+    <provide-mesh name="Solid-Mesh" />
+    <write-data name="Displacement" mesh="Solid-Mesh" />
+    <read-data name="Force" mesh="Solid-Mesh" />
+  </participant>
+  <m2n:sockets acceptor="Fluid" connector="Solid" exchange-directory=".." />
+  <coupling-scheme:serial-implicit>
+    <time-window-size value="0.001" />
+    <max-time value="0.8" />
+    <participants first="Fluid" second="Solid" />
+    <exchange data="Force" mesh="Solid-Mesh" from="Fluid" to="Solid" substeps="false" />
+    <exchange data="Displacement" mesh="Solid-Mesh" from="Solid" to="Fluid" />
+    <max-iterations value="30" />
+    <absolute-convergence-measure limit="1e-6" data="Displacement" mesh="Solid-Mesh" />
+    <acceleration:aitken>
+      <data name="Displacement" mesh="Solid-Mesh" />
+      <initial-relaxation value="0.5" />
+    </acceleration:aitken>
+  </coupling-scheme:serial-implicit>
+</precice-configuration>
