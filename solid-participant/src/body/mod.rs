@@ -146,20 +146,15 @@ impl<const D: usize> Body<D> {
         buffer.resize(batch * stride, zero);
         let mut failed = None;
         for (number, elements) in self.elements.chunks(batch).enumerate() {
-            let fails = |(i, (element, items)): (usize, (&Box<dyn Element<D>>, &mut [T]))| {
-                (!evaluate(&**element, &mut items[..width(&**element)]))
-                    .then_some(number * batch + i)
+            let fails = |(i, items): (usize, &mut [T])| {
+                let element = &*elements[i];
+                (!evaluate(element, &mut items[..width(element)])).then_some(number * batch + i)
             };
             failed = failed.or(if self.parallel {
-                let items = buffer.par_chunks_exact_mut(stride);
-                elements
-                    .par_iter()
-                    .zip(items)
-                    .enumerate()
-                    .filter_map(fails)
-                    .min()
+                let items = buffer.par_chunks_exact_mut(stride).take(elements.len());
+                items.enumerate().filter_map(fails).min()
             } else {
-                fails((0, (&elements[0], buffer)))
+                fails((0, buffer))
             });
             for (i, (element, items)) in elements
                 .iter()
