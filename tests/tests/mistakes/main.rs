@@ -3,6 +3,7 @@
 mod advice;
 mod connection;
 mod meshes;
+mod models;
 mod schemes;
 mod viscosity;
 mod walls;

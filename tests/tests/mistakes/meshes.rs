@@ -4,7 +4,7 @@ use glissade_system_tests::{Case, backends, has_precice, run};
 
 use crate::{FLUID, SOLID, XML, assert_no_warning, by_hand, case};
 
-fn post_with_a_tall_wall() -> Case {
+pub(crate) fn post_with_a_tall_wall() -> Case {
     let case = case("post");
     case.edit(FLUID, "[-0.1, 1], [0.1, 1]", "[-0.1, 1.1], [0.1, 1.1]");
     case
