@@ -126,6 +126,12 @@ pub(crate) struct Fluid {
     pub sound_speed: f64,
 }
 
+/// How a fluid's viscosity follows the shear rate.
+pub(crate) trait ViscosityLaw: Send + Sync {
+    /// Kinematic, and never above `Fluid::viscosity`, which sets the time step.
+    fn viscosity(&self, shear_rate: f64) -> f64;
+}
+
 /// The most fluids in one flow.
 pub(crate) const MOST_FLUIDS: usize = 16;
 
@@ -199,6 +205,8 @@ pub(crate) struct Model<const D: usize> {
     pub h: f64,
     /// Phase 0. Its density is the ρ₀ that pressures and masses are divided by.
     pub fluid: Fluid,
+    /// Of phase 0, unless that is Newtonian.
+    pub viscosity_law: Option<Arc<dyn ViscosityLaw>>,
     /// The phases from 1 on.
     pub other_fluids: Vec<Fluid>,
     /// Whether part of the space between the walls is empty.
@@ -228,6 +236,7 @@ impl<const D: usize> Model<D> {
             pitch,
             h: pitch.product().powf(1.0 / D as f64),
             fluid,
+            viscosity_law: None,
             other_fluids: Vec::new(),
             has_surface: false,
             artificial_viscosity: 0.0,

@@ -11,7 +11,7 @@ use fearless_simd::prelude::*;
 
 use super::FixedPoint;
 use crate::physics::kernel::{self, SUPPORT};
-use crate::physics::particles::{Block, CLUSTER, Field, Lanes, Real, splat};
+use crate::physics::particles::{Block, CLUSTER, Columns, Field, Lanes, Real, splat};
 
 /// Those lanes of a cluster that fill one SIMD register.
 #[derive(Clone, Copy)]
@@ -48,6 +48,29 @@ impl<S: Simd> Register<S> {
     #[inline(always)]
     pub(crate) fn load<R: Real, const N: usize>(self, block: &Block<R, N>) -> [Lanes<R, S>; N] {
         block.load(self.simd, self.first)
+    }
+
+    #[inline(always)]
+    pub(crate) fn load_columns<R: Real, const D: usize>(
+        self,
+        columns: &Columns<R, D>,
+    ) -> [[Lanes<R, S>; D]; D] {
+        let mut tensor = [[self.zero::<R>(); D]; D];
+        for b in 0..D {
+            tensor[b] = self.load(&columns[b]);
+        }
+        tensor
+    }
+
+    #[inline(always)]
+    pub(crate) fn store_columns<R: Real, const D: usize>(
+        self,
+        columns: &mut Columns<R, D>,
+        tensor: &[[Lanes<R, S>; D]; D],
+    ) {
+        for b in 0..D {
+            self.store(&mut columns[b], tensor[b]);
+        }
     }
 
     #[inline(always)]

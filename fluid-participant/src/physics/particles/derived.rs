@@ -1,7 +1,8 @@
 //! What the density pass finds for each particle. It is found anew in each step, and so is neither
 //! sorted nor saved.
 
-use super::{CLUSTER, Field, Real, fit};
+use super::{Block, CLUSTER, Field, Real, fit};
+use crate::physics::model::Model;
 
 /// A free-surface indicator of 1.
 const WHOLLY: f64 = 255.0;
@@ -16,7 +17,13 @@ pub(crate) struct Derived<R, const D: usize> {
     /// h δu·∇u: the change of velocity that a particle finds when it is shifted.
     pub advection: Field<R, D>,
     pub surface_indicator: Vec<SurfaceIndicator>,
+    /// η / (ρ₀ h), and h ∇u by columns. Both are empty where no viscosity varies.
+    pub viscosity: Field<R>,
+    pub velocity_gradient: Vec<Columns<R, D>>,
 }
+
+/// A tensor for each lane of a cluster.
+pub(crate) type Columns<R, const D: usize> = [Block<R, D>; D];
 
 /// For each lane of a cluster, from 0 in the bulk to 1 at a free surface.
 #[derive(Clone, Copy, Default)]
@@ -34,11 +41,17 @@ impl SurfaceIndicator {
 }
 
 impl<R: Real, const D: usize> Derived<R, D> {
-    pub(crate) fn resize(&mut self, clusters: usize) {
+    pub(crate) fn resize(&mut self, model: &Model<D>, clusters: usize) {
         self.next_compression.resize(clusters);
         self.next_volume.resize(clusters);
         self.pressure.resize(clusters);
         self.advection.resize(clusters);
         fit(&mut self.surface_indicator, clusters, Default::default);
+        if model.viscosity_law.is_some() {
+            self.viscosity.resize(clusters);
+            fit(&mut self.velocity_gradient, clusters, || {
+                [Block::default(); D]
+            });
+        }
     }
 }

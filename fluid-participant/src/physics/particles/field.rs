@@ -4,6 +4,7 @@ use std::ops::{Deref, DerefMut};
 
 use fearless_simd::prelude::*;
 use glissade_geometry::Vector;
+use rayon::iter::Either;
 use rayon::prelude::*;
 
 use super::{Lanes, Real};
@@ -129,6 +130,17 @@ pub(crate) fn fit<T>(array: &mut Vec<T>, len: usize, fill: impl FnMut() -> T) {
         array.reserve_exact(len + len / 8 + 4 - array.len());
     }
     array.resize_with(len, fill);
+}
+
+/// The blocks of an array that a flow may have no use for: `None` for each cluster if it is empty.
+pub(crate) fn if_used<T: Send>(
+    blocks: &mut [T],
+    clusters: usize,
+) -> impl IndexedParallelIterator<Item = Option<&mut T>> {
+    match blocks.is_empty() {
+        true => Either::Left((0..clusters).into_par_iter().map(|_| None)),
+        false => Either::Right(blocks.par_iter_mut().map(Some)),
+    }
 }
 
 impl<T: Copy + Default + Send + Sync, const N: usize> Field<T, N> {

@@ -8,8 +8,8 @@ mod real;
 
 use glissade_geometry::Vector;
 
-pub(crate) use derived::{Derived, SurfaceIndicator};
-pub(crate) use field::{Block, CLUSTER, Field, TASK, fit};
+pub(crate) use derived::{Columns, Derived, SurfaceIndicator};
+pub(crate) use field::{Block, CLUSTER, Field, TASK, fit, if_used};
 pub(crate) use kind::{Kind, Original};
 pub(crate) use packed::Packed;
 pub(crate) use real::{Lanes, Real, splat};

@@ -11,12 +11,13 @@ use crate::physics::model::{Ale, Scheme};
 use crate::physics::neighbours::{Neighbourhood, Pairs, Register};
 use crate::physics::parallel::{Ghosts, Halo, Payload, Sweep};
 use crate::physics::particles::{
-    Block, CLUSTER, Derived, Kind, Particles, Real, State, SurfaceIndicator, TASK, volume_of,
+    Block, CLUSTER, Columns, Derived, Kind, Particles, Real, State, SurfaceIndicator, TASK,
+    if_used, volume_of,
 };
 use crate::physics::terms::velocity_gradient::strain_squared;
 use crate::physics::terms::{
     continuity, density_diffusion, density_summation, equation_of_state, free_surface, shifting,
-    sound_damping,
+    sound_damping, variable_viscosity,
 };
 
 /// What the pass reads, besides the particles.
@@ -39,11 +40,12 @@ impl<const D: usize> DensityPass<'_, D> {
         derived: &mut Derived<R, D>,
         halo: &mut Halo,
     ) {
-        fn payload<R: Real, const D: usize>(it: &mut Derived<R, D>) -> [&mut dyn Payload; 3] {
+        fn payload<R: Real, const D: usize>(it: &mut Derived<R, D>) -> [&mut dyn Payload; 4] {
             [
                 &mut it.next_compression,
                 &mut it.next_volume,
                 &mut it.pressure,
+                &mut it.viscosity,
             ]
         }
         let ranks = self.context.model.ranks;
@@ -98,6 +100,8 @@ impl<const D: usize> DensityPass<'_, D> {
             &mut derived.advection[..],
             &mut derived.surface_indicator[..],
             &mut rates.concentration_gradient[..],
+            if_used(&mut derived.viscosity, state.kind.len()),
+            if_used(&mut derived.velocity_gradient, state.kind.len()),
         );
         clusters.into_par_iter().with_min_len(TASK).for_each(
             |(
@@ -108,6 +112,8 @@ impl<const D: usize> DensityPass<'_, D> {
                 advection,
                 surface_indicator,
                 concentration_gradient,
+                viscosity,
+                velocity_gradient,
             )| {
                 let Some(pairs) = pairs else { return };
                 let cluster = pairs.cluster;
@@ -118,6 +124,8 @@ impl<const D: usize> DensityPass<'_, D> {
                         advection,
                         surface_indicator,
                         concentration_gradient,
+                        viscosity,
+                        velocity_gradient,
                     },
                 );
                 let ([old], [kind]) = (&state.compression[cluster].0, &state.kind[cluster].0);
@@ -145,6 +153,8 @@ struct Results<'a, R, const D: usize> {
     advection: &'a mut Block<R, D>,
     surface_indicator: &'a mut SurfaceIndicator,
     concentration_gradient: &'a mut Block<R, D>,
+    viscosity: Option<&'a mut Block<R, 1>>,
+    velocity_gradient: Option<&'a mut Columns<R, D>>,
 }
 
 struct Densities<R> {
@@ -167,10 +177,9 @@ impl<R: Real, const D: usize> Step<'_, R, D> {
         let Context { model, volume, .. } = self.pass.context;
         let projections = self.pass.projections.of(pairs.cluster);
         let theta = match model.scheme {
-            Scheme::Ale(ale) if self.pass.dt > 0.0 || model.has_interface() => {
+            Scheme::Ale(ale) => {
                 return self.integrate(&ale, pairs, projections, results);
             }
-            Scheme::Ale(_) => self.state.compression[pairs.cluster].0[0],
             Scheme::Paper { .. } => {
                 let sums = dispatch!(model.simd, simd => density_summation::of_particles(simd, pairs, volume));
                 density_summation::with_walls(sums, projections).map(|sum| sum - R::of(1.0))
@@ -230,6 +239,9 @@ impl<R: Real, const D: usize> Step<'_, R, D> {
             strain,
         } = dispatch!(model.simd, simd => self.deform(simd, cluster, ale, &sums, &hydrostatic, results));
 
+        if let Some(viscosity) = &mut results.viscosity {
+            **viscosity = variable_viscosity::of_cluster(model, state.phase, cluster, &strain);
+        }
         let (Block([old]), step) = (&state.compression[cluster], dt / model.h);
         let Block([sound]) = self.pair_loop.sound_ratio.of_cluster(state.phase, cluster);
         let mut theta: [R; CLUSTER] = std::array::from_fn(|lane| {
@@ -264,7 +276,7 @@ impl<R: Real, const D: usize> Step<'_, R, D> {
         Densities { theta, damped }
     }
 
-    /// The terms that follow from the velocity gradient. Writes the advection.
+    /// The terms that follow from the velocity gradient. Writes the advection, and the gradient.
     #[inline(always)]
     fn deform<S: Simd>(
         &self,
@@ -294,6 +306,9 @@ impl<R: Real, const D: usize> Step<'_, R, D> {
                 diffusion,
                 continuity::rate::<R, S, D>(at, theta, &gradient, step),
             );
+            if let Some(columns) = &mut results.velocity_gradient {
+                at.store_columns(columns, &gradient);
+            }
             at.store(&mut deformation.rate, [rate]);
             at.store(
                 &mut deformation.strain,

@@ -88,7 +88,7 @@ impl<R: Real, const D: usize> Pass<'_, R, D> {
             velocity: state.velocity.vector(slot),
             shift: state.shift.vector(slot),
             pressure: self.derived.pressure.at(slot).get() / density_ratio,
-            viscosity: model.phase(phase).viscosity,
+            phase,
             surface_indicator: self.derived.surface_indicator[cluster].at(lane),
             volume: state.volume.at(slot).get(),
         };

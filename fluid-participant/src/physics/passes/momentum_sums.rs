@@ -6,11 +6,12 @@ use crate::physics::boundaries::Context;
 use crate::physics::kernel::gradient_factor;
 use crate::physics::model::{Model, Scheme};
 use crate::physics::neighbours::{Pairs, Register, TotalForce};
-use crate::physics::particles::{Block, Derived, Real, State};
+use crate::physics::particles::{Block, Derived, Lanes, Real, State};
 use crate::physics::terms::phases::{PerPhase, Property};
 use crate::physics::terms::pressure_gradient::{ContactPressure, PressureSum};
 use crate::physics::terms::shifting::ConcentrationGradient;
 use crate::physics::terms::transport_velocity::TransportMomentum;
+use crate::physics::terms::variable_viscosity::{OwnViscosity, ViscosityGradient};
 use crate::physics::terms::viscosity::{self, HarmonicFriction, VelocityLaplacian};
 
 /// The sums of one cluster.
@@ -54,6 +55,9 @@ impl<'a, R: Real, const D: usize> MomentumLoop<'a, R, D> {
     pub(crate) fn forces(&self, pairs: &Pairs<R, D>) -> Forces<R, D> {
         let level = self.model.simd;
         match self.model.scheme {
+            _ if self.model.viscosity_law.is_some() => {
+                dispatch!(level, simd => self.variable_viscosity(simd, pairs))
+            }
             _ if !self.model.other_fluids.is_empty() => {
                 dispatch!(level, simd => self.several_fluids(simd, pairs))
             }
@@ -104,18 +108,66 @@ impl<'a, R: Real, const D: usize> MomentumLoop<'a, R, D> {
                 TotalForce::<R, S, _, D>::new(at, (friction, pressure)),
                 ConcentrationGradient::<R, S, D>::new(at),
             );
-            let (mut force, concentration) = pairs.sum_gradients(at, state.volume, terms);
-            let scale = at.own(state.volume)[0] / density_ratio.own() * (self.factor + self.factor);
-            for a in 0..D {
-                force.sum[a] *= scale;
-            }
-            at.store(&mut forces.acceleration, force.sum);
-            at.store(
-                &mut forces.concentration_gradient,
-                concentration.scaled(self.factor),
+            let (force, concentration) = pairs.sum_gradients(at, state.volume, terms);
+            self.store_halves(
+                at,
+                density_ratio.own(),
+                force.sum,
+                &concentration,
+                &mut forces,
             );
         }
         forces
+    }
+
+    #[inline(always)]
+    fn variable_viscosity<S: Simd>(&self, simd: S, pairs: &Pairs<R, D>) -> Forces<R, D> {
+        let (state, mut forces) = (self.state, Forces::default());
+        for at in Register::all::<R>(simd, pairs.cluster) {
+            let density_ratio = self.density_ratio.in_pairs(at, state.phase);
+            let viscosity = OwnViscosity::new(at, &self.derived.viscosity);
+            let friction = HarmonicFriction::new(at, state.velocity, viscosity);
+            let pressure = ContactPressure::new(at, &self.derived.pressure, density_ratio);
+            let terms = (
+                TotalForce::<R, S, _, D>::new(at, (friction, pressure)),
+                ConcentrationGradient::<R, S, D>::new(at),
+                ViscosityGradient::<R, S, D>::new(at, viscosity),
+            );
+            let (mut force, concentration, gradient) = pairs.sum_gradients(at, state.volume, terms);
+            gradient.add_force(
+                &at.load_columns(&self.derived.velocity_gradient[at.cluster]),
+                &mut force.sum,
+            );
+            self.store_halves(
+                at,
+                density_ratio.own(),
+                force.sum,
+                &concentration,
+                &mut forces,
+            );
+        }
+        forces
+    }
+
+    /// Scales the sums of terms that give half their force.
+    #[inline(always)]
+    fn store_halves<S: Simd>(
+        &self,
+        at: Register<S>,
+        density_ratio: Lanes<R, S>,
+        mut force: [Lanes<R, S>; D],
+        concentration: &ConcentrationGradient<R, S, D>,
+        forces: &mut Forces<R, D>,
+    ) {
+        let scale = at.own(self.state.volume)[0] / density_ratio * (self.factor + self.factor);
+        for a in 0..D {
+            force[a] *= scale;
+        }
+        at.store(&mut forces.acceleration, force);
+        at.store(
+            &mut forces.concentration_gradient,
+            concentration.scaled(self.factor),
+        );
     }
 
     #[inline(always)]

@@ -279,7 +279,7 @@ impl<R: Real, const D: usize> Simulation<R, D> {
         openings::exchange_particles(model, progress, particles);
         subdomain.share_out(model, !walls.is_empty(), neighbours, particles);
         neighbours.sort(model.simd, particles);
-        self.derived.resize(particles.clusters());
+        self.derived.resize(model, particles.clusters());
         walls
             .iter_mut()
             .filter(|wall| wall.moves())

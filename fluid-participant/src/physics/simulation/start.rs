@@ -94,6 +94,7 @@ impl<R: Real, const D: usize> Simulation<R, D> {
     /// so that curved walls start quietly.
     fn relax(&mut self) {
         let scheme = std::mem::replace(&mut self.model.scheme, Scheme::ALE);
+        let viscosity_law = self.model.viscosity_law.take();
         let velocities: Vec<_> = self
             .walls
             .iter()
@@ -120,7 +121,7 @@ impl<R: Real, const D: usize> Simulation<R, D> {
             wall.velocity = velocity;
             wall.impulse.clear();
         }
-        self.model.scheme = scheme;
+        (self.model.scheme, self.model.viscosity_law) = (scheme, viscosity_law);
     }
 
     fn shift_once(&mut self) {

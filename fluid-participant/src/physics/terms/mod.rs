@@ -25,6 +25,7 @@ pub(crate) mod pressure_gradient;
 pub(crate) mod shifting;
 pub(crate) mod sound_damping;
 pub(crate) mod transport_velocity;
+pub(crate) mod variable_viscosity;
 pub(crate) mod velocity_gradient;
 pub(crate) mod viscosity;
 
@@ -36,8 +37,7 @@ pub(crate) struct WallNeighbour<const D: usize> {
     pub shift: Vector<D>,
     /// p over the density of its phase.
     pub pressure: f64,
-    /// Kinematic.
-    pub viscosity: f64,
+    pub phase: u8,
     /// From 0 in the bulk to 1 at the free surface.
     pub surface_indicator: f64,
     /// V / V₀.

@@ -11,7 +11,7 @@ use super::{Ramp, free_surface};
 use crate::physics::boundaries::Context;
 use crate::physics::boundaries::sliding::Projection;
 use crate::physics::neighbours::{Pair, PairSum, Register};
-use crate::physics::particles::{Block, Field, Lanes, Real};
+use crate::physics::particles::{Block, Columns, Field, Lanes, Real};
 
 /// How far M⁻¹ is used, by the determinant of M. That is 1 in the bulk, and about 0.4 in the first
 /// layer under a free surface.
@@ -25,8 +25,8 @@ pub(crate) type Tensor<R, S, const D: usize> = [[Lanes<R, S>; D]; D];
 
 /// h G and M of one cluster, by columns.
 pub(crate) struct GradientSums<R: Real, const D: usize> {
-    pub velocity: [Block<R, D>; D],
-    pub moment: [Block<R, D>; D],
+    pub velocity: Columns<R, D>,
+    pub moment: Columns<R, D>,
 }
 
 /// The pair part.
@@ -128,11 +128,11 @@ impl<R: Real, const D: usize> GradientSums<R, D> {
     /// h ∇u.
     #[inline(always)]
     pub(crate) fn renormalised<S: Simd>(&self, at: Register<S>) -> Tensor<R, S, D> {
-        let zero = [[at.zero::<R>(); D]; D];
-        let (mut g, mut m, mut gradient) = (zero, zero, zero);
-        for b in 0..D {
-            (g[b], m[b]) = (at.load(&self.velocity[b]), at.load(&self.moment[b]));
-        }
+        let (g, m) = (
+            at.load_columns(&self.velocity),
+            at.load_columns(&self.moment),
+        );
+        let mut gradient = [[at.zero::<R>(); D]; D];
         let inverse = guarded_inverse::<R, S, D>(at, &m);
         for b in 0..D {
             for a in 0..D {

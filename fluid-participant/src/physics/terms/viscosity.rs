@@ -30,6 +30,15 @@ impl<const D: usize> Model<D> {
     /// The kinematic viscosity that `artificial_viscosity` = 1 adds to a fluid is c h over this.
     pub(crate) const ARTIFICIAL_DIVISOR: f64 = (2 * D + 4) as f64;
 
+    /// The kinematic viscosity of a phase, without any that is added.
+    #[inline]
+    pub(crate) fn viscosity_at(&self, phase: u8, shear_rate: impl FnOnce() -> f64) -> f64 {
+        match &self.viscosity_law {
+            Some(law) if phase == 0 => law.viscosity(shear_rate()),
+            _ => self.phase(phase).viscosity,
+        }
+    }
+
     /// The kinematic viscosity between two particles of a fluid.
     pub(crate) fn pair_viscosity(&self, fluid: &Fluid) -> f64 {
         fluid.viscosity
@@ -38,11 +47,14 @@ impl<const D: usize> Model<D> {
 }
 
 /// η / (ρ₀ h).
+#[inline]
+pub(crate) fn scaled<const D: usize>(model: &Model<D>, fluid: &Fluid) -> f64 {
+    (fluid.density / model.fluid.density * model.pair_viscosity(fluid) / model.h)
+        .max(LEAST_VISCOSITY)
+}
+
 pub(crate) fn of_phases<R: Real, const D: usize>(model: &Model<D>) -> PerPhase<R> {
-    PerPhase::new(model, |fluid| {
-        (fluid.density / model.fluid.density * model.pair_viscosity(fluid) / model.h)
-            .max(LEAST_VISCOSITY)
-    })
+    PerPhase::new(model, |fluid| scaled(model, fluid))
 }
 
 pub(crate) fn longest_step<const D: usize>(model: &Model<D>, fluid: &Fluid) -> f64 {
@@ -139,7 +151,10 @@ pub(crate) fn wall<const D: usize>(
 ) -> Vector<D> {
     let weight = projection.moments.gradient.dot(&projection.plane.direction);
     let shear = projection.shear(context, &particle.velocity);
-    shear * (2.0 * particle.viscosity / context.model.h * weight) * particle.volume
+    let viscosity = context
+        .model
+        .viscosity_at(particle.phase, || shear.norm() / context.model.h);
+    shear * (2.0 * viscosity / context.model.h * weight) * particle.volume
 }
 
 /// Adds to a wall's load the traction η ∇uᵀ n, which the Laplacian leaves out.

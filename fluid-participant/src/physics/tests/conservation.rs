@@ -22,7 +22,11 @@ fn imbalance<R: Real, const D: usize>(flow: &Simulation<R, D>) -> f64 {
 }
 
 fn pairs_balance<const D: usize>(cells: [u32; D]) {
-    for loops in Loops::ALL {
+    // ∇uᵀ ∇η is no sum of pair forces.
+    for loops in Loops::ALL
+        .into_iter()
+        .filter(|&it| it != Loops::ShearThinning)
+    {
         let flow = loops.shaken::<f64, D>(cells, fearless_simd::Level::new());
         assert!(imbalance(&flow) < 1e-13, "{loops:?}: {}", imbalance(&flow));
     }

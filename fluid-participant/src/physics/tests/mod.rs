@@ -43,10 +43,26 @@ enum Loops {
     Paper,
     FreeSurface,
     TwoFluids,
+    ShearThinning,
+}
+
+/// Halves the viscosity of `model`'s fluid at a shear rate of 3.
+struct Thinning;
+
+impl super::model::ViscosityLaw for Thinning {
+    fn viscosity(&self, shear_rate: f64) -> f64 {
+        0.02 / (1.0 + shear_rate / 3.0)
+    }
 }
 
 impl Loops {
-    const ALL: [Self; 4] = [Self::Ale, Self::Paper, Self::FreeSurface, Self::TwoFluids];
+    const ALL: [Self; 5] = [
+        Self::Ale,
+        Self::Paper,
+        Self::FreeSurface,
+        Self::TwoFluids,
+        Self::ShearThinning,
+    ];
 
     /// A periodic box of random particles. The second fluid, or the empty space, is a ball in it.
     fn shaken<R: Real, const D: usize>(
@@ -76,6 +92,9 @@ impl Loops {
                 viscosity: 0.15,
                 sound_speed: 13.0,
             });
+        }
+        if self == Self::ShearThinning {
+            model.viscosity_law = Some(std::sync::Arc::new(Thinning));
         }
         model.simd = level;
         let mut flow = start(model, Vec::new(), &filling);

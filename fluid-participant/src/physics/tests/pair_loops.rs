@@ -11,7 +11,7 @@ use crate::physics::passes::momentum_sums::MomentumLoop;
 use crate::physics::terms::plain::{PlainPair, PlainParticle};
 use crate::physics::terms::{
     density_diffusion, density_summation, pressure_gradient, shifting, transport_velocity,
-    velocity_gradient, viscosity,
+    variable_viscosity, velocity_gradient, viscosity,
 };
 
 fn levels() -> Vec<Level> {
@@ -19,6 +19,19 @@ fn levels() -> Vec<Level> {
     #[cfg(target_arch = "x86_64")]
     levels.extend(Level::new().as_avx2().map(Level::Avx2));
     levels
+}
+
+/// Zero where the flow keeps none.
+fn stored_gradient<R: Real, const D: usize>(
+    flow: &Simulation<R, D>,
+    slot: usize,
+) -> SMatrix<f64, D, D> {
+    let columns = flow.derived.velocity_gradient.get(slot / CLUSTER);
+    SMatrix::from_fn(|a, b| columns.map_or(0.0, |it| it[b].vector(slot % CLUSTER)[a] / H))
+}
+
+fn shear_rate<const D: usize>(gradient: &SMatrix<f64, D, D>) -> f64 {
+    (gradient + gradient.transpose()).norm() / 2.0_f64.sqrt()
 }
 
 fn plain<R: Real, const D: usize>(flow: &Simulation<R, D>, slot: usize) -> PlainParticle<D> {
@@ -33,7 +46,8 @@ fn plain<R: Real, const D: usize>(flow: &Simulation<R, D>, slot: usize) -> Plain
         rest_density: fluid.density,
         volume: flow.progress.volume * H.powi(D as i32) / (1.0 + theta),
         p: model.fluid.density * flow.derived.pressure.at(slot).get(),
-        viscosity: fluid.density * fluid.viscosity,
+        viscosity: fluid.density
+            * model.viscosity_at(particle.phase, || shear_rate(&stored_gradient(flow, slot))),
     }
 }
 
@@ -48,7 +62,9 @@ fn momentum_errors<R: Real, const D: usize>(
         .forces(&flow.neighbours.pairs(slot / CLUSTER));
     let of_pair = |pair| match flow.model.scheme {
         Scheme::Ale(_) => [
-            pressure_gradient::plain(pair) + viscosity::plain(pair),
+            pressure_gradient::plain(pair)
+                + viscosity::plain(pair)
+                + variable_viscosity::plain(pair, &stored_gradient(flow, slot)),
             shifting::plain(pair),
         ],
         Scheme::Paper { .. } => transport_velocity::plain(pair),
