@@ -94,6 +94,23 @@ pub(crate) struct Fluid {
     /// A condition that says where this fluid starts, such as `"y < 0.5"`. Space that no fluid fills
     /// is empty, and the fluid has a free surface towards it. Default: everywhere.
     pub region: Option<Spanned<Expression>>,
+    pub carreau_yasuda: Option<CarreauYasuda>,
+}
+
+/// Makes the fluid thin under shear: ν = ν∞ + (ν₀ − ν∞) (1 + (λγ)^a)^((n − 1)/a) at the shear rate γ.
+/// ν₀ is `kinematic_viscosity`.
+#[derive(Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+pub(crate) struct CarreauYasuda {
+    /// ν∞: kinematic, and at most ν₀. Default: 0.
+    #[serde(default)]
+    pub infinite_shear_viscosity: NonNegative,
+    /// λ: the fluid begins to thin at the shear rate 1/λ.
+    pub relaxation_time: NonNegative,
+    /// n, at most 1.
+    pub power_index: NonNegative,
+    /// a: the larger, the more sudden the onset. Default: 2, which is Carreau's law.
+    pub transition: Option<Positive>,
 }
 
 /// A further fluid. The entries are phases 1, 2 and so on, and `[fluid]` is phase 0.

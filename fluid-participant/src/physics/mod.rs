@@ -26,7 +26,7 @@ mod progress;
 mod sampling;
 mod setup;
 mod simulation;
-mod terms;
+pub(crate) mod terms;
 #[cfg(test)]
 mod tests;
 

@@ -11,6 +11,7 @@
 //! of phase 0. θ is the compression ρ / ρ₀ − 1.
 
 pub(crate) mod body_force;
+pub(crate) mod carreau_yasuda;
 pub(crate) mod continuity;
 pub(crate) mod density_diffusion;
 pub(crate) mod density_summation;
