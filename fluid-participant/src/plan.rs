@@ -3,6 +3,7 @@
 use glissade_geometry::Vector;
 
 use crate::physics::Gauge;
+use crate::physics::model::Sensor;
 
 /// What is written, and how often.
 #[derive(Clone)]
@@ -22,5 +23,20 @@ pub(crate) struct Probe<const D: usize> {
 impl<const D: usize> Probe<D> {
     pub(crate) fn is_line(&self) -> bool {
         self.points.len() > 1
+    }
+}
+impl<const D: usize> Plan<D> {
+    pub(crate) fn point_probes(&self) -> impl Iterator<Item = &Probe<D>> {
+        self.probes.iter().filter(|probe| !probe.is_line())
+    }
+
+    /// Those of the point probes, then those of the gauges.
+    pub(crate) fn sensors(&self) -> Vec<Sensor<D>> {
+        let probes = self
+            .point_probes()
+            .map(|probe| Sensor::Probe(probe.points[0]));
+        probes
+            .chain(self.gauges.iter().map(|(_, gauge)| Sensor::Gauge(gauge.at)))
+            .collect()
     }
 }

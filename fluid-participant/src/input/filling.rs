@@ -9,7 +9,7 @@ use super::phases::region_key;
 use super::schema;
 use super::values::Values;
 use crate::physics::boundaries::{Motion, Wall};
-use crate::physics::model::{Condition, Profile};
+use crate::physics::model::{Condition, Model, Profile};
 use crate::physics::{Filling, Layout, SetupError};
 use crate::text::show;
 
@@ -18,6 +18,7 @@ const LARGEST_JITTER: f64 = 0.4;
 pub(super) fn build<const D: usize>(
     values: &Values<D>,
     root: &schema::Root,
+    model: &Model<D>,
 ) -> Result<Filling<D>, InputError> {
     let initial = &root.initial;
     if initial.hydrostatic && root.fluid.body_force.is_none() {
@@ -47,11 +48,35 @@ pub(super) fn build<const D: usize>(
         velocity: values
             .optional_vector(&initial.velocity)?
             .unwrap_or(Filling::default().velocity),
-        pressure: values.scalar(&initial.pressure),
+        pressure: match &initial.pressure {
+            Some(pressure) => values.scalar(pressure),
+            None if initial.hydrostatic || root.fluid.region.is_some() => Profile::constant(0.0),
+            None => Profile::constant(outflow_level(model)),
+        },
         regions: std::iter::once(first).chain(others).collect(),
         is_hydrostatic: initial.hydrostatic,
         jitter: initial.jitter.get(),
     })
+}
+
+/// Of the outflows' pressures at t = 0, each in the middle of its side, the value in their range that
+/// is nearest to zero.
+fn outflow_level<const D: usize>(model: &Model<D>) -> f64 {
+    let levels = model
+        .openings
+        .iter()
+        .filter_map(|opening| match &opening.condition {
+            Condition::Pressure { pressure, .. } => Some(pressure.at(
+                &opening.project(&model.domain, &model.domain.bounds.centre()),
+                0.0,
+            )),
+            Condition::Velocity(_) => None,
+        });
+    let range = levels
+        .filter(|it| it.is_finite())
+        .map(|it| (it, it))
+        .reduce(|a, b| (a.0.min(b.0), a.1.max(b.1)));
+    range.map_or(0.0, |(least, most)| 0.0_f64.clamp(least, most))
 }
 
 impl<const D: usize> Case<D> {
@@ -124,6 +149,41 @@ impl<const D: usize> Case<D> {
                 .error_at_key(&self.wall_key(wall, "name"), "no wall particle fits behind this Adami wall")
                 .remedy("use method = \"sliding\", which needs no thickness, or a smaller spacing"),
         }
+    }
+
+    /// An analytic shape moves as its anchor does. Refuses a displacement that asks for more before
+    /// the time `span`.
+    pub(super) fn check_shapes_translate(&self, span: f64) -> Result<(), InputError> {
+        /// The golden ratio spreads the samples so that no period hides from them.
+        const GOLDEN: f64 = 0.618_033_988_749_895;
+        let times = || (0..64).map(|k| span * (f64::from(k) * GOLDEN).fract());
+        for (index, wall) in self.walls.iter().enumerate() {
+            let (Some(shape), Motion::Prescribed(displacement)) = (&wall.shape, &wall.motion)
+            else {
+                continue;
+            };
+            let differs = |x: &&Vector<D>| {
+                times().any(|t| {
+                    (displacement.at(x, t) - displacement.at(&shape.anchor(), t)).norm()
+                        > 1e-6 * self.model.h
+                })
+            };
+            if let Some(x) = wall
+                .reference
+                .iter()
+                .step_by(wall.reference.len() / 61 + 1)
+                .find(differs)
+            {
+                let cause = format!(
+                    "this would turn or deform the wall, as at {}, but an analytic shape only moves as a whole",
+                    show(x)
+                );
+                return Err(self.file.error_at_key(&self.wall_key(index, "displacement"), cause).remedy(
+                    "draw the wall as a mesh: a `polyline`, a `box`, a `mesh`, a `circle` with `segments` or a `cylinder` with `divisions`",
+                ).remedy("to spin a circle, sphere or cylinder in place, use `velocity`"));
+            }
+        }
+        Ok(())
     }
 
     fn check_wall_expressions(&self) -> Result<(), InputError> {

@@ -64,7 +64,7 @@ pub(crate) fn dimensions(file: &TomlFile, root: &Root) -> Result<usize, InputErr
 impl<const D: usize> Case<D> {
     pub(crate) fn new(file: TomlFile, root: &Root, options: &Options) -> Result<Self, InputError> {
         let values = Values::<D>(&file);
-        let model = model::build(
+        let mut model = model::build(
             &values,
             root,
             options.run.spacing.unwrap_or(root.spacing.get()),
@@ -105,8 +105,9 @@ impl<const D: usize> Case<D> {
             probes: sensors::probes(&values, &root.probe, &model)?,
             gauges: sensors::gauges(&values, &root.gauge, &model)?,
         };
-        Ok(Self {
-            filling: filling::build(&values, root)?,
+        model.sensors = plan.sensors();
+        let case = Self {
+            filling: filling::build(&values, root, &model)?,
             walls: built.walls,
             wall_entries: built.entries,
             file,
@@ -114,7 +115,9 @@ impl<const D: usize> Case<D> {
             plan,
             schedule,
             warnings,
-        })
+        };
+        case.check_shapes_translate(span)?;
+        Ok(case)
     }
 }
 

@@ -40,6 +40,7 @@ pub(super) fn build<const D: usize>(
     phases::choose_numerics(&mut model, root);
     model.simd = level(values.0, root.numerics.simd)?;
     model.pressure_force = match root.numerics.pressure_force {
+        schema::PressureForce::Consistent => PressureForce::Consistent,
         schema::PressureForce::Symmetric => PressureForce::Symmetric,
         schema::PressureForce::Difference => PressureForce::Difference,
     };

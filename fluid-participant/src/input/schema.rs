@@ -83,7 +83,7 @@ pub(crate) enum Side {
 #[derive(Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub(crate) struct Fluid {
-    /// The density at zero pressure.
+    /// The density at the mean initial pressure, or at zero pressure under a free surface.
     pub density: Positive,
     /// The dynamic viscosity over the density.
     pub kinematic_viscosity: NonNegative,
@@ -117,7 +117,7 @@ pub(crate) struct CarreauYasuda {
 #[derive(Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub(crate) struct Phase {
-    /// The density at zero pressure.
+    /// The density, as in `[fluid]`.
     pub density: Positive,
     /// The dynamic viscosity over the density.
     pub kinematic_viscosity: NonNegative,
@@ -136,9 +136,9 @@ pub(crate) struct Initial {
     pub fill_at: Vec<Point>,
     /// Default: at rest.
     pub velocity: Option<Components>,
-    /// Default: 0.
-    #[serde(default)]
-    pub pressure: Spanned<Expression>,
+    /// Default: that of the outflow at t = 0, or of the one nearest to zero if there are several. With
+    /// no outflow, a free surface or `hydrostatic`, 0.
+    pub pressure: Option<Spanned<Expression>>,
     /// Adds the weight of the fluid above each particle to `pressure`. Default: false.
     #[serde(default)]
     pub hydrostatic: bool,
@@ -175,7 +175,7 @@ pub(crate) struct Wall {
     #[serde(default)]
     pub two_sided: bool,
     /// Moves each point of a mesh, as a function of its undisplaced position. An analytic shape
-    /// moves as a whole, as its `centre` or `point` does. Default: fixed.
+    /// can only move as a whole, without turning. Default: fixed.
     pub displacement: Option<Components>,
     /// A velocity along the surface that leaves it in place, as of a lid or a spinning cylinder.
     pub velocity: Option<Components>,
@@ -378,7 +378,7 @@ pub(crate) struct Numerics {
     /// `ale` only: α in an added kinematic viscosity of α c h / 8, or α c h / 10 in 3D. Default: 0, or
     /// with a free surface or several fluids, what the least viscous fluid lacks of α = 0.02.
     pub artificial_viscosity: Option<NonNegative>,
-    /// `ale` only. Default: `symmetric`.
+    /// `ale` only. Default: `consistent`.
     #[serde(default)]
     pub pressure_force: PressureForce,
 }
@@ -386,11 +386,13 @@ pub(crate) struct Numerics {
 #[derive(Clone, Copy, Default, PartialEq, Deserialize, JsonSchema)]
 #[serde(rename_all = "lowercase")]
 pub(crate) enum PressureForce {
-    /// From the sum of two particles' pressures. It conserves momentum exactly.
+    /// From the renormalised pressure gradient, which is of second order at any level of the pressure.
     #[default]
+    Consistent,
+    /// From the sum of two particles' pressures. It conserves momentum exactly, and acts as a friction
+    /// in proportion to the pressure.
     Symmetric,
-    /// From their difference. The level of the pressure then has no effect on the flow. For one
-    /// fluid without a free surface.
+    /// From their plain difference. For one fluid without a free surface.
     Difference,
 }
 

@@ -11,7 +11,7 @@ use glissade_formats::output::OutputError;
 use glissade_geometry::Vector;
 use serde::{Deserialize, Serialize};
 
-use crate::physics::{Real, Simulation};
+use crate::physics::{Readings, Real, Simulation};
 use crate::plan::Plan;
 use frames::Frames;
 use tables::Tables;
@@ -24,6 +24,9 @@ pub(crate) struct Ledger<const D: usize> {
     last_frame: f64,
     /// Each wall's impulse and angular impulse since the last row.
     impulses: Vec<(Vector<D>, Vector<3>)>,
+    /// Each sensor's readings since the last row.
+    #[serde(default)]
+    readings: Vec<Readings>,
     max_mach: f64,
     max_density_error: f64,
     leaked: u64,
@@ -67,6 +70,10 @@ impl<const D: usize> Recorder<D> {
             .ledger
             .impulses
             .resize(simulation.walls.len(), (Vector::zeros(), Vector::zeros()));
+        recorder
+            .ledger
+            .readings
+            .resize(simulation.readings.len(), Readings::default());
         if resumed_at.is_none() {
             recorder
                 .write_rows(simulation, run)
@@ -88,7 +95,7 @@ impl<const D: usize> Recorder<D> {
         }
     }
 
-    /// Takes over the walls' impulses, and writes what is due. Everything is due at the run's end.
+    /// Takes over the walls' impulses and the sensors' readings, and writes what is due. Everything is due at the run's end.
     pub(crate) fn record<R: Real>(
         &mut self,
         simulation: &mut Simulation<R, D>,
@@ -100,6 +107,14 @@ impl<const D: usize> Recorder<D> {
             wall.impulse.clear();
         }
         self.warnings.watch_walls(simulation, run);
+        for (sum, new) in self
+            .ledger
+            .readings
+            .iter_mut()
+            .zip(&mut simulation.readings)
+        {
+            sum.add(std::mem::take(new));
+        }
         let time = simulation.progress.time;
         let is_due = |last: f64, interval: f64| {
             intervals(time, interval) > intervals(last, interval)
@@ -147,12 +162,20 @@ impl<const D: usize> Recorder<D> {
         self.ledger
             .impulses
             .fill((Vector::zeros(), Vector::zeros()));
-        for probe in self.plan.probes.iter().filter(|probe| !probe.is_line()) {
-            self.tables.probe(&simulation.view(), probe)?;
+        let flow = simulation.view();
+        let mut means = self
+            .ledger
+            .readings
+            .iter_mut()
+            .map(|it| std::mem::take(it).means());
+        for (probe, means) in self.plan.point_probes().zip(&mut means) {
+            self.tables.probe(&flow, probe, means)?;
         }
-        for (name, gauge) in &self.plan.gauges {
+        for ((name, gauge), means) in self.plan.gauges.iter().zip(means) {
+            let pressure =
+                means.map_or_else(|| flow.gauge_pressure(&gauge.at), |[pressure, _]| pressure);
             self.tables
-                .gauge(time, name, simulation.view().read_gauge(gauge))?;
+                .gauge(time, name, [flow.gauge_height(gauge), pressure])?;
         }
         let survey = simulation.view().survey();
         let so_far = Extremes {
@@ -167,7 +190,7 @@ impl<const D: usize> Recorder<D> {
     fn write_frame<R: Real>(&mut self, simulation: &Simulation<R, D>) -> Result<(), OutputError> {
         self.ledger.last_frame = simulation.progress.time;
         for probe in self.plan.probes.iter().filter(|probe| probe.is_line()) {
-            self.tables.probe(&simulation.view(), probe)?;
+            self.tables.probe(&simulation.view(), probe, None)?;
         }
         self.tables.each().try_for_each(|table| table.flush())?;
         self.frames.write(simulation.view())

@@ -118,15 +118,17 @@ impl Tables {
         self.gauges.row(&row)
     }
 
-    /// A point with no fluid near it gets no row.
+    /// A point with no fluid near it gets no row. `means` take the place of the present pressure and density.
     pub(super) fn probe<R: Real, const D: usize>(
         &mut self,
         flow: &View<R, D>,
         probe: &Probe<D>,
+        means: Option<[f64; 2]>,
     ) -> Result<(), OutputError> {
         let table = &mut self.probes[usize::from(probe.is_line())];
         for sample in probe.points.iter().filter_map(|x| flow.probe(x)) {
             let ([x, y, z], [u, v, w]) = (padded(&sample.position), padded(&sample.velocity));
+            let [pressure, density] = means.unwrap_or([sample.pressure, sample.density]);
             let (time, name) = (flow.progress.time.into(), probe.name.as_str().into());
             table.row(&[
                 time,
@@ -137,8 +139,8 @@ impl Tables {
                 u,
                 v,
                 w,
-                sample.pressure.into(),
-                sample.density.into(),
+                pressure.into(),
+                density.into(),
             ])?;
         }
         Ok(())

@@ -172,6 +172,8 @@ impl Ale {
 /// How the pressures of a pair of particles become a force, in the scheme `ale`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum PressureForce {
+    /// From pⱼ − pᵢ, renormalised.
+    Consistent,
     /// From pⱼ + pᵢ.
     Symmetric,
     /// From pⱼ − pᵢ.
@@ -193,6 +195,13 @@ pub(crate) enum Condition<const D: usize> {
         /// Whether plane sound waves leave instead of being reflected.
         absorbing: bool,
     },
+}
+
+/// A place whose pressure is read in every step.
+#[derive(Clone, Copy)]
+pub(crate) enum Sensor<const D: usize> {
+    Probe(Vector<D>),
+    Gauge(Vector<D>),
 }
 
 /// Everything about a flow that does not change during a run, apart from its walls.
@@ -219,6 +228,7 @@ pub(crate) struct Model<const D: usize> {
     pub courant: f64,
     pub body_force: VectorProfile<D>,
     pub openings: Vec<Opening<D>>,
+    pub sensors: Vec<Sensor<D>>,
     /// Whether nothing sets the level of the pressure.
     pub is_enclosed: bool,
     /// The processes that share the flow.
@@ -240,11 +250,12 @@ impl<const D: usize> Model<D> {
             other_fluids: Vec::new(),
             has_surface: false,
             artificial_viscosity: 0.0,
-            pressure_force: PressureForce::Symmetric,
+            pressure_force: PressureForce::Consistent,
             scheme: Scheme::ALE,
             courant: Scheme::ALE.courant(),
             body_force: Profile::constant(Vector::zeros()),
             openings: Vec::new(),
+            sensors: Vec::new(),
             is_enclosed: true,
             ranks: Ranks::ALONE,
             simd: Level::new(),
@@ -270,6 +281,10 @@ impl<const D: usize> Model<D> {
         } else {
             self.phase(phase).density / self.fluid.density
         }
+    }
+
+    pub(crate) fn has_consistent_pressure(&self) -> bool {
+        self.pressure_force == PressureForce::Consistent && matches!(self.scheme, Scheme::Ale(_))
     }
 
     /// Whether a fluid meets empty space or another fluid.

@@ -27,6 +27,12 @@ pub(crate) struct Progress {
     pub concentration: Option<f64>,
     /// The drift correction's change of θ in each step.
     pub correction: f64,
+    /// The first mean of V / V₀ − 1, where the fluid's room cannot change.
+    #[serde(default)]
+    pub expansion: Option<f64>,
+    /// The pressure at which a fluid has the density that it was given.
+    #[serde(default)]
+    pub reference_pressure: f64,
 }
 
 impl Default for Progress {
@@ -44,6 +50,8 @@ impl Default for Progress {
             volume: 1.0,
             concentration: None,
             correction: 0.0,
+            expansion: None,
+            reference_pressure: 0.0,
         }
     }
 }

@@ -1,10 +1,13 @@
 //! The fluid alone: recorded runs, exact solutions and orders of convergence.
 
+mod defaults;
+mod order;
 mod recorded;
 mod shear_thinning;
 
 use glissade_formats::output::vtk::Frame;
 use glissade_system_tests::Case;
+use glissade_system_tests::samples::output;
 
 struct Particle {
     x: [f64; 3],
@@ -19,4 +22,27 @@ fn last_particles(case: &Case) -> Vec<Particle> {
     let velocities = frame.array("velocity").unwrap().1;
     let states = frame.points.iter().zip(velocities.as_chunks().0);
     states.map(|(&x, &u)| Particle { x, u }).collect()
+}
+
+/// A column after the time `start`, in the rows of one wall or probe. An empty name takes all rows.
+fn rows_since(case: &Case, file: &str, name: &str, column: &str, start: f64) -> Vec<f64> {
+    let text = case.read(&format!("fluid-sph/output/{file}.csv"));
+    let is_named = text
+        .lines()
+        .skip(1)
+        .map(|row| name.is_empty() || row.split(',').nth(1) == Some(name));
+    let rows = output(case, file, "time")
+        .into_iter()
+        .zip(output(case, file, column));
+    let rows = rows
+        .zip(is_named)
+        .filter(|&((time, _), is_named)| is_named && time > start);
+    let values: Vec<_> = rows.map(|((_, value), _)| value).collect();
+    assert!(!values.is_empty(), "{file}.csv has no rows of `{name}`");
+    values
+}
+
+fn mean_since(case: &Case, file: &str, name: &str, column: &str, start: f64) -> f64 {
+    let values = rows_since(case, file, name, column, start);
+    values.iter().sum::<f64>() / values.len() as f64
 }

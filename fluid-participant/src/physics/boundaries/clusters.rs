@@ -34,6 +34,7 @@ pub(crate) struct FluidMeans<R: Real, const D: usize> {
     pub weight: Block<R, 1>,
     pub pressure: Block<R, 1>,
     pub velocity: Block<R, D>,
+    pub acceleration: Block<R, D>,
     /// Of ρⱼ / ρ₀ (xᵢ − xⱼ) / h.
     pub offset: Block<R, D>,
 }

@@ -43,8 +43,14 @@ impl<const D: usize> Load<D> {
 
     #[inline]
     pub(crate) fn add_at(&mut self, arm: &Vector<D>, force: &Vector<D>) {
-        let widen = |v: &Vector<D>| Vector::<3>::from_fn(|a, _| if a < D { v[a] } else { 0.0 });
         self.force += force;
+        self.add_couple(arm, force);
+    }
+
+    /// Adds arm × force to the torque alone.
+    #[inline]
+    pub(crate) fn add_couple(&mut self, arm: &Vector<D>, force: &Vector<D>) {
+        let widen = |v: &Vector<D>| Vector::<3>::from_fn(|a, _| if a < D { v[a] } else { 0.0 });
         self.torque += widen(arm).cross(&widen(force));
     }
 }

@@ -1,20 +1,21 @@
 //! What bounds the fluid: walls with their motion and loads, the two ways in which the fluid feels
 //! them, and openings.
 
-mod absorbing;
 mod adami;
 mod clusters;
 mod load;
 mod motion;
 pub(crate) mod openings;
+mod outlet;
 pub(crate) mod sliding;
 mod wall;
+pub(crate) mod wetted_area;
 
-pub(crate) use absorbing::Outlet;
 pub(crate) use adami::WallParticle;
 pub(crate) use clusters::{BoundaryParticles, FluidMeans};
 pub(crate) use load::Load;
 pub(crate) use motion::{Motion, Path};
+pub(crate) use outlet::Outlet;
 pub(crate) use wall::{Method, Wall};
 
 use super::model::Model;
@@ -34,6 +35,8 @@ pub(crate) struct Context<'a, const D: usize> {
     pub step: f64,
     /// V₀ / hᴰ.
     pub volume: f64,
+    /// See `Progress::reference_pressure`.
+    pub reference_pressure: f64,
     table: &'static Table,
 }
 
@@ -45,6 +48,7 @@ impl<'a, const D: usize> Context<'a, D> {
             time: progress.time,
             step: progress.difference_step(model),
             volume: progress.volume,
+            reference_pressure: progress.reference_pressure,
             table: Table::of::<D>(),
         }
     }

@@ -1,6 +1,6 @@
 //! How walls move.
 
-use glissade_geometry::Vector;
+use glissade_geometry::{Vector, basis};
 use serde::{Deserialize, Serialize};
 
 use super::{ClosestPoint, Wall};
@@ -71,24 +71,39 @@ impl<const D: usize> Wall<D> {
             - self.surface.interpolate(closest, &self.reference)
     }
 
-    /// The rate at which the wall's area grows at `closest`, over that area.
+    /// The rate at which the wall's area grows at `closest`, over that area. A surface velocity is
+    /// differenced over `length` along the wall, which also catches a jump in it.
     #[inline]
-    pub(crate) fn stretching(&self, closest: &ClosestPoint<D>) -> f64 {
-        if !self.moves() || self.shape.is_some() {
-            return 0.0;
+    pub(crate) fn stretching(
+        &self,
+        closest: &ClosestPoint<D>,
+        normal: &Vector<D>,
+        length: f64,
+        t: f64,
+    ) -> f64 {
+        let mut rate = 0.0;
+        if self.moves() && self.shape.is_none() {
+            let (nodes, gradients) = (
+                self.surface.facets()[closest.facet as usize],
+                self.surface.facet(closest.facet).gradients(),
+            );
+            rate += (0..D)
+                .map(|a| gradients[a].dot(&self.velocity[nodes[a] as usize]))
+                .sum::<f64>();
         }
-        let (nodes, gradients) = (
-            self.surface.facets()[closest.facet as usize],
-            self.surface.facet(closest.facet).gradients(),
-        );
-        (0..D)
-            .map(|a| gradients[a].dot(&self.velocity[nodes[a] as usize]))
-            .sum()
+        if let Some(velocity) = self.surface_velocity.as_ref().filter(|it| !it.uniform) {
+            for tangent in &basis(normal)[1..] {
+                let [ahead, behind] = [0.5, -0.5]
+                    .map(|side| velocity.at(&(closest.point + tangent * (side * length)), t));
+                rate += (ahead - behind).dot(tangent) / length;
+            }
+        }
+        rate
     }
 
     /// The velocity and acceleration of the wall's material at `closest`.
     #[inline]
-    pub(super) fn kinematics(&self, closest: &ClosestPoint<D>, t: f64, dt: f64) -> [Vector<D>; 2] {
+    pub(crate) fn kinematics(&self, closest: &ClosestPoint<D>, t: f64, dt: f64) -> [Vector<D>; 2] {
         let mut motion = match self.motion {
             Motion::Fixed => [Vector::zeros(); 2],
             _ => [&self.velocity, &self.acceleration]

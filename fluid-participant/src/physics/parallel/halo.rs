@@ -209,8 +209,13 @@ impl Halo {
         particles: &mut Particles<R, D>,
         meanwhile: impl FnOnce(&[Sweep], &mut Neighbourhood<R, D>, &mut Particles<R, D>),
     ) {
-        fn motion<R: Real, const D: usize>(it: &mut Particles<R, D>) -> [&mut dyn Payload; 3] {
-            [&mut it.position, &mut it.velocity, &mut it.shift]
+        fn motion<R: Real, const D: usize>(it: &mut Particles<R, D>) -> [&mut dyn Payload; 4] {
+            [
+                &mut it.position,
+                &mut it.velocity,
+                &mut it.shift,
+                &mut it.acceleration,
+            ]
         }
         self.pack(Ghosts::All, &motion(particles));
         self.exchange(ranks, |sweeps| meanwhile(sweeps, neighbours, particles));

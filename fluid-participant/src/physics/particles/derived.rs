@@ -2,9 +2,9 @@
 //! sorted nor saved.
 
 use super::{Block, CLUSTER, Field, Real, fit};
-use crate::physics::model::Model;
+use crate::physics::model::{Model, PressureForce};
 
-/// A free-surface indicator of 1.
+/// An indicator of 1.
 const WHOLLY: f64 = 255.0;
 
 #[derive(Default)]
@@ -16,7 +16,12 @@ pub(crate) struct Derived<R, const D: usize> {
     pub pressure: Field<R>,
     /// h δu·∇u: the change of velocity that a particle finds when it is shifted.
     pub advection: Field<R, D>,
-    pub surface_indicator: Vec<SurfaceIndicator>,
+    /// From 0 in the bulk to 1 at a free surface.
+    pub surface_indicator: Vec<Indicator>,
+    /// The same, at a free surface or a fluid of another density.
+    pub interface_indicator: Vec<Indicator>,
+    /// Empty unless the pressure force is the consistent one.
+    pub renormalisation: Vec<Renormalisation<R, D>>,
     /// η / (ρ₀ h), and h ∇u by columns. Both are empty where no viscosity varies.
     pub viscosity: Field<R>,
     pub velocity_gradient: Vec<Columns<R, D>>,
@@ -25,11 +30,19 @@ pub(crate) struct Derived<R, const D: usize> {
 /// A tensor for each lane of a cluster.
 pub(crate) type Columns<R, const D: usize> = [Block<R, D>; D];
 
-/// For each lane of a cluster, from 0 in the bulk to 1 at a free surface.
-#[derive(Clone, Copy, Default)]
-pub(crate) struct SurfaceIndicator([u8; CLUSTER]);
+/// What makes the sums of one cluster exact on uneven particles.
+pub(crate) struct Renormalisation<R, const D: usize> {
+    /// M⁻¹, for a gradient.
+    pub inverse: Columns<R, D>,
+    /// D / tr M of the whole support, for a Laplacian.
+    pub laplacian: Block<R, 1>,
+}
 
-impl SurfaceIndicator {
+/// A number from 0 to 1 for each lane of a cluster.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Indicator([u8; CLUSTER]);
+
+impl Indicator {
     pub(crate) fn new(values: [f64; CLUSTER]) -> Self {
         Self(values.map(|value| (value * WHOLLY) as u8))
     }
@@ -47,6 +60,13 @@ impl<R: Real, const D: usize> Derived<R, D> {
         self.pressure.resize(clusters);
         self.advection.resize(clusters);
         fit(&mut self.surface_indicator, clusters, Default::default);
+        fit(&mut self.interface_indicator, clusters, Default::default);
+        if model.pressure_force == PressureForce::Consistent {
+            fit(&mut self.renormalisation, clusters, || Renormalisation {
+                inverse: [Block::default(); D],
+                laplacian: Block::default(),
+            });
+        }
         if model.viscosity_law.is_some() {
             self.viscosity.resize(clusters);
             fit(&mut self.velocity_gradient, clusters, || {

@@ -2,6 +2,7 @@
 
 use fearless_simd::dispatch;
 use glissade_geometry::Vector;
+use nalgebra::SMatrix;
 use rayon::prelude::*;
 
 use crate::physics::boundaries::{BoundaryParticles, Context, FluidMeans, Outlet, WallParticle};
@@ -11,11 +12,16 @@ use crate::physics::parallel::{Ghosts, Halo, Payload};
 use crate::physics::particles::{CLUSTER, Derived, Kind, Particles, Real, TASK};
 use crate::physics::terms::extrapolation::fluid_means;
 
+/// Keeps the slopes of a fit at zero where the particles leave them open. A full support has 0.5.
+const RIDGE: f64 = 0.005;
+
 /// What the pass reads, besides the particles.
 pub(crate) struct BoundaryPass<'a, R: Real, const D: usize> {
     pub context: Context<'a, D>,
     pub neighbours: &'a Neighbourhood<R, D>,
     pub outlets: &'a [Outlet],
+    /// The length of the last kick.
+    pub kick: f64,
 }
 
 struct BoundaryValue<const D: usize> {
@@ -32,14 +38,14 @@ impl<R: Real, const D: usize> BoundaryPass<'_, R, D> {
         derived: &mut Derived<R, D>,
         halo: &mut Halo,
     ) {
-        let (model, state) = (self.context.model, particles.state());
+        let model = self.context.model;
         if model.openings.is_empty() && boundary.wall_particles.is_empty() {
             return;
         }
         boundary.clusters.par_iter_mut().with_min_len(TASK).for_each(|it| {
             let list = &boundary.neighbours[it.neighbours.clone()];
             let pairs = Pairs { list, ..self.neighbours.pairs(it.cluster) };
-            it.fluid = dispatch!(model.simd, simd => fluid_means(simd, &pairs, &state, &derived.pressure));
+            it.fluid = dispatch!(model.simd, simd => fluid_means(simd, &pairs, particles, &derived.pressure));
         });
         for cluster in &boundary.clusters {
             for slot in cluster.slots() {
@@ -111,11 +117,17 @@ impl<R: Real, const D: usize> BoundaryPass<'_, R, D> {
                 match &opening.condition {
                     Condition::Velocity(_) => (balanced(Vector::zeros()), own),
                     Condition::Pressure { pressure, .. } => {
-                        let wave = self.outlets[usize::from(index)].passing_wave;
+                        let correction =
+                            self.outlets[usize::from(index)].correction(model, opening, &x);
                         let entering = self.entering_velocity(opening, particles, &x, &own);
                         (
-                            pressure.at(&x, time) / model.fluid.density + wave,
-                            entering.unwrap_or_else(|| fluid.mean_velocity(lane, &own)),
+                            (pressure.at(&x, time) - self.context.reference_pressure)
+                                / model.fluid.density
+                                + correction,
+                            // One that leaves only takes part in the fluid's acceleration. If it took the
+                            // fluid's mean velocity, each would flatten the profile and make sound.
+                            entering
+                                .unwrap_or_else(|| own + fluid.mean_acceleration(lane) * self.kick),
                         )
                     }
                 }
@@ -125,8 +137,8 @@ impl<R: Real, const D: usize> BoundaryPass<'_, R, D> {
         Some(BoundaryValue { pressure, velocity })
     }
 
-    /// Unless a buffer particle is on its way out, the fluid's mean velocity where its row meets the
-    /// opening. A row that enters then moves as one and keeps its spacing, though its back is too
+    /// Unless a buffer particle is on its way out, the fluid's velocity where its row meets the
+    /// opening, by a fit that is linear across the opening. A row that enters then moves as one and keeps its spacing, though its back is too
     /// far from the fluid to feel it.
     fn entering_velocity(
         &self,
@@ -138,13 +150,23 @@ impl<R: Real, const D: usize> BoundaryPass<'_, R, D> {
         if own[opening.side.axis] * opening.side.inward() < 0.0 {
             return None;
         }
-        let (model, mut sum, mut total) = (self.context.model, Vector::zeros(), 0.0);
+        let (model, axis) = (self.context.model, opening.side.axis);
         let mouth = opening.project(&model.domain, x);
-        self.neighbours
-            .for_each_around(model, &particles.state(), &mouth, |slot, _, weight| {
-                sum += particles.velocity.vector(slot) * weight;
-                total += weight;
-            });
-        (total > 0.0).then(|| sum / total)
+        // The monomial along the axis is replaced by one.
+        let (mut matrix, mut sums) = (SMatrix::<f64, D, D>::zeros(), SMatrix::<f64, D, D>::zeros());
+        self.neighbours.for_each_around(
+            model,
+            &particles.state(),
+            &mouth,
+            |slot, mut terms, weight| {
+                terms[axis] = 1.0;
+                matrix.ger(weight, &terms, &terms, 1.0);
+                sums.ger(weight, &terms, &particles.velocity.vector(slot), 1.0);
+            },
+        );
+        for a in (0..D).filter(|&a| a != axis) {
+            matrix[(a, a)] += RIDGE * matrix[(axis, axis)];
+        }
+        Some(matrix.cholesky()?.solve(&sums).row(axis).transpose())
     }
 }

@@ -1,6 +1,7 @@
-//! The mean concentration Σ V W of the fluid, which says how well the particles' volumes fit their room.
+//! Means over the fluid that say how well the particles' volumes fit their room.
 
 use fearless_simd::dispatch;
+use glissade_ranks::Ranks;
 use rayon::prelude::*;
 
 use crate::physics::boundaries::Context;
@@ -20,6 +21,38 @@ pub(crate) struct Concentration {
 pub(crate) struct ConcentrationPass<R>(Vec<[R; 2]>);
 
 impl<R: Real> ConcentrationPass<R> {
+    /// The mean of V / V₀ − 1. `count` is the number of fluid particles on all ranks.
+    pub(crate) fn expansion<const D: usize>(
+        &mut self,
+        ranks: Ranks,
+        particles: &Particles<R, D>,
+        count: u64,
+    ) -> f64 {
+        fit(&mut self.0, particles.clusters(), Default::default);
+        self.0
+            .par_iter_mut()
+            .enumerate()
+            .with_min_len(8 * TASK)
+            .for_each(|(cluster, sums)| {
+                let ([kind], [theta], [volume]) = (
+                    &particles.kind[cluster].0,
+                    &particles.compression[cluster].0,
+                    &particles.volume[cluster].0,
+                );
+                let of_lane = |lane: usize| {
+                    if kind[lane] == Kind::Fluid {
+                        -theta[lane] * volume[lane]
+                    } else {
+                        R::of(0.0)
+                    }
+                };
+                sums[0] = (0..CLUSTER).map(of_lane).sum();
+            });
+        let mut total = [self.0.iter().map(|sums| sums[0].get()).sum()];
+        ranks.sum(&mut total);
+        total[0] / count.max(1) as f64
+    }
+
     /// `count` is the number of fluid particles on all ranks.
     pub(crate) fn run<const D: usize>(
         &mut self,

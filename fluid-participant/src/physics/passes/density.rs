@@ -11,13 +11,13 @@ use crate::physics::model::{Ale, Scheme};
 use crate::physics::neighbours::{Neighbourhood, Pairs, Register};
 use crate::physics::parallel::{Ghosts, Halo, Payload, Sweep};
 use crate::physics::particles::{
-    Block, CLUSTER, Columns, Derived, Kind, Particles, Real, State, SurfaceIndicator, TASK,
-    if_used, volume_of,
+    Block, CLUSTER, Columns, Derived, Indicator, Kind, Particles, Real, Renormalisation, State,
+    TASK, if_used, volume_of,
 };
-use crate::physics::terms::velocity_gradient::strain_squared;
+use crate::physics::terms::velocity_gradient::{strain_squared, trace_of_square};
 use crate::physics::terms::{
-    continuity, density_diffusion, density_summation, equation_of_state, free_surface, shifting,
-    sound_damping, variable_viscosity,
+    consistent_pressure, continuity, density_diffusion, density_summation, equation_of_state,
+    free_surface, shifting, sound_damping, variable_viscosity,
 };
 
 /// What the pass reads, besides the particles.
@@ -102,6 +102,8 @@ impl<const D: usize> DensityPass<'_, D> {
             &mut rates.concentration_gradient[..],
             if_used(&mut derived.viscosity, state.kind.len()),
             if_used(&mut derived.velocity_gradient, state.kind.len()),
+            if_used(&mut derived.renormalisation, state.kind.len()),
+            &mut derived.interface_indicator[..],
         );
         clusters.into_par_iter().with_min_len(TASK).for_each(
             |(
@@ -114,6 +116,8 @@ impl<const D: usize> DensityPass<'_, D> {
                 concentration_gradient,
                 viscosity,
                 velocity_gradient,
+                renormalisation,
+                interface_indicator,
             )| {
                 let Some(pairs) = pairs else { return };
                 let cluster = pairs.cluster;
@@ -126,6 +130,8 @@ impl<const D: usize> DensityPass<'_, D> {
                         concentration_gradient,
                         viscosity,
                         velocity_gradient,
+                        renormalisation,
+                        interface_indicator,
                     },
                 );
                 let ([old], [kind]) = (&state.compression[cluster].0, &state.kind[cluster].0);
@@ -151,8 +157,10 @@ struct Step<'a, R, const D: usize> {
 /// What the pass writes for one cluster, besides the densities.
 struct Results<'a, R, const D: usize> {
     advection: &'a mut Block<R, D>,
-    surface_indicator: &'a mut SurfaceIndicator,
+    surface_indicator: &'a mut Indicator,
     concentration_gradient: &'a mut Block<R, D>,
+    interface_indicator: &'a mut Indicator,
+    renormalisation: Option<&'a mut Renormalisation<R, D>>,
     viscosity: Option<&'a mut Block<R, 1>>,
     velocity_gradient: Option<&'a mut Columns<R, D>>,
 }
@@ -216,8 +224,13 @@ impl<R: Real, const D: usize> Step<'_, R, D> {
                 support.spare_surface(&sums.gradient, projections);
                 deficiency = support.deficiency();
                 *results.surface_indicator =
-                    SurfaceIndicator::new(deficiency.map(free_surface::indicator));
+                    Indicator::new(deficiency.map(free_surface::indicator));
             }
+            *results.interface_indicator = Indicator::new(std::array::from_fn(|lane| {
+                let between =
+                    consistent_pressure::BETWEEN_FLUIDS.at(support.contrast.0[0][lane].get().abs());
+                free_surface::indicator(deficiency[lane]).max(between)
+            }));
             *results.concentration_gradient = support.concentration_gradient;
         } else {
             self.pair_loop.in_bulk(pairs, &mut sums);
@@ -292,15 +305,32 @@ impl<R: Real, const D: usize> Step<'_, R, D> {
             self.pass.dt / model.h,
             R::of(density_diffusion::coefficient(model, ale)),
         );
+        let has_walls = !self.pass.projections.of(cluster).is_empty();
+        let sounds = self
+            .pair_loop
+            .sound_ratio
+            .of_cluster(self.state.phase, cluster);
         let mut deformation = Deformation::default();
         for at in Register::all::<R>(simd, cluster) {
-            let gradient = sums.gradient.renormalised(at);
+            let [inverse, of_velocity] = sums.gradient.inverses(at, has_walls);
+            let gradient = sums.gradient.renormalised(at, &of_velocity);
+            if let Some(kept) = &mut results.renormalisation {
+                at.store_columns(&mut kept.inverse, &inverse);
+                at.store(&mut kept.laplacian, [sums.gradient.laplacian_factor(at)]);
+            }
             let ([theta], [laplacian]) = (at.own(self.state.compression), at.load(&sums.laplacian));
             let concentration_gradient = at.load(results.concentration_gradient);
             let laplacian = density_diffusion::without_hydrostatic::<R, S, D>(
                 laplacian,
                 &concentration_gradient,
                 hydrostatic,
+            );
+            let source = trace_of_square::<R, S, D>(at, &gradient);
+            let laplacian = density_diffusion::with_source::<R, S, D>(
+                model,
+                laplacian,
+                source,
+                at.load(&sounds)[0],
             );
             let rate = laplacian.mul_add(
                 diffusion,

@@ -162,6 +162,7 @@ impl<'a, R: Real, const D: usize> DensityLoop<'a, R, D> {
                 &mut support.trace,
                 [gradient.add_trace(others.trace) * factor],
             );
+            at.store(&mut support.contrast, [others.trace * factor]);
         }
     }
 }

@@ -3,13 +3,13 @@
 use rayon::prelude::*;
 
 use super::momentum_sums::MomentumLoop;
-use crate::physics::boundaries::sliding::Projections;
+use crate::physics::boundaries::sliding::{LEAST_DISTANCE, Projections, acting};
 use crate::physics::boundaries::{BoundaryParticles, Context, Wall};
 use crate::physics::model::Model;
 use crate::physics::neighbours::{Neighbourhood, Pairs};
-use crate::physics::particles::{Derived, Particles, Real, TASK};
+use crate::physics::particles::{CLUSTER, Derived, Particles, Real, TASK};
 use crate::physics::progress::Progress;
-use crate::physics::terms::viscosity;
+use crate::physics::terms::transposed_traction;
 
 /// Sets the force of the fluid on each particle of the Adami walls.
 pub(crate) fn on_wall_particles<R: Real, const D: usize>(
@@ -31,7 +31,7 @@ pub(crate) fn on_wall_particles<R: Real, const D: usize>(
                 list,
                 ..neighbours.pairs(it.cluster)
             })
-            .acceleration;
+            .total();
     });
 }
 
@@ -46,20 +46,46 @@ pub(crate) fn sum<R: Real, const D: usize>(
     walls: &mut [Wall<D>],
 ) {
     let mass = progress.particle_mass(model);
+    let (h, time) = (model.h, progress.time);
+    let is_uniform = !model.has_interface() && model.viscosity_law.is_none();
     for wall in walls.iter_mut() {
         wall.load.clear();
-        // That traction is known for a wall that one fluid wets all over. One rank adds it.
-        if !model.has_interface() && model.ranks.is_root() {
-            viscosity::add_transposed_traction(
-                wall,
-                model.fluid.density * model.fluid.viscosity,
-                progress.time,
-            );
+        // What follows from the wall alone is added by one rank.
+        if model.ranks.is_root() {
+            wall.add_pressure(progress.reference_pressure);
+            if is_uniform {
+                transposed_traction::add_everywhere(
+                    wall,
+                    model.fluid.density * model.fluid.viscosity,
+                    h,
+                    time,
+                );
+            }
         }
     }
-    for projection in projections.acting() {
-        walls[projection.wall as usize]
-            .add_force(&projection.closest, &(projection.reaction * mass));
+    for cluster in 0..particles.clusters() {
+        for projection in acting(projections.of(cluster)) {
+            let wall = &mut walls[projection.wall as usize];
+            wall.add_force(&projection.closest, &(projection.reaction * mass));
+            if !is_uniform {
+                let slot = cluster * CLUSTER + usize::from(projection.lane);
+                let (phase, slip) = (
+                    particles.phase.or_first(slot),
+                    projection.wall_velocity - particles.velocity.vector(slot),
+                );
+                let shear_rate =
+                    || slip.norm() / (projection.plane.distance.max(LEAST_DISTANCE) * h);
+                let eta = model.phase(phase).density * model.viscosity_at(phase, shear_rate);
+                transposed_traction::add_at(
+                    wall,
+                    projection,
+                    eta,
+                    mass / model.fluid.density,
+                    h,
+                    time,
+                );
+            }
+        }
     }
     if !boundary.wall_particles.is_empty() {
         for (wall, x, force) in boundary.wall_forces(particles, mass / model.h) {

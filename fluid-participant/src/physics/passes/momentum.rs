@@ -5,12 +5,17 @@ use rayon::prelude::*;
 
 use super::momentum_sums::{Forces, MomentumLoop};
 use crate::physics::boundaries::Context;
-use crate::physics::boundaries::sliding::{Projection, Projections, with_screened};
+use crate::physics::boundaries::sliding::{
+    Overlap, Projection, Projections, acting, with_screened,
+};
 use crate::physics::model::{PressureForce, Scheme};
 use crate::physics::neighbours::Neighbourhood;
-use crate::physics::particles::{CLUSTER, Derived, Kind, Particles, Real, State, TASK};
+use crate::physics::particles::{Block, CLUSTER, Derived, Kind, Particles, Real, State, TASK};
 use crate::physics::terms::transport_velocity::{self, SmoothedFluid};
-use crate::physics::terms::{WallNeighbour, body_force, pressure_gradient, viscosity};
+use crate::physics::terms::{
+    WallNeighbour, body_force, consistent_pressure, pressure_gradient, shifting, viscosity,
+    wall_profile,
+};
 
 /// Sets each particle's acceleration, and each projection's reaction. In a flow without an interface
 /// it sets the concentration gradient too.
@@ -24,6 +29,7 @@ pub(crate) fn update<R: Real, const D: usize>(
     let (model, (state, rates)) = (context.model, particles.split());
     let pair_loop = MomentumLoop::new(context, state, derived);
     let pass = Pass {
+        pair_loop,
         context,
         neighbours,
         state,
@@ -36,15 +42,17 @@ pub(crate) fn update<R: Real, const D: usize>(
     );
     let clusters = results.into_par_iter().enumerate().with_min_len(TASK);
     clusters.for_each(|(cluster, (acceleration, concentration_gradient, near))| {
-        let mut forces =
-            pair_loop.forces(&with_screened(neighbours.pairs(cluster), near.as_deref()));
-        for of_particle in near
-            .iter_mut()
-            .flat_map(|near| near.projections.chunk_by_mut(|a, b| a.lane == b.lane))
-        {
-            pass.add_walls(cluster, of_particle, &mut forces);
+        let mut forces = pass
+            .pair_loop
+            .forces(&with_screened(neighbours.pairs(cluster), near.as_deref()));
+        let projections = near
+            .as_mut()
+            .map_or(&mut [][..], |near| &mut near.projections);
+        match model.scheme {
+            Scheme::Ale(_) => pass.complete_ale(cluster, projections, &mut forces),
+            Scheme::Paper { .. } => pass.complete_paper(cluster, projections, &mut forces),
         }
-        pass.complete(cluster, &mut forces);
+        let mut new = pass.acceleration(cluster, &forces);
         if model.has_interface() {
             forces.concentration_gradient = *concentration_gradient;
         }
@@ -55,13 +63,12 @@ pub(crate) fn update<R: Real, const D: usize>(
             } else {
                 Vector::zeros()
             };
-            forces.acceleration.set_vector(lane, &kept);
+            new.set_vector(lane, &kept);
             forces
                 .concentration_gradient
                 .set_vector(lane, &Vector::zeros());
         }
-        (*acceleration, *concentration_gradient) =
-            (forces.acceleration, forces.concentration_gradient);
+        (*acceleration, *concentration_gradient) = (new, forces.concentration_gradient);
     });
 }
 
@@ -70,54 +77,167 @@ struct Pass<'a, R: Real, const D: usize> {
     neighbours: &'a Neighbourhood<R, D>,
     state: State<'a, R, D>,
     derived: &'a Derived<R, D>,
+    pair_loop: MomentumLoop<'a, R, D>,
 }
 
 impl<R: Real, const D: usize> Pass<'_, R, D> {
-    /// For the projections of one particle.
-    fn add_walls(
+    #[inline]
+    fn particle(&self, cluster: usize, lane: usize) -> WallNeighbour<D> {
+        let (state, slot) = (&self.state, cluster * CLUSTER + lane);
+        let phase = state.phase.or_first(slot);
+        WallNeighbour {
+            velocity: state.velocity.vector(slot),
+            shift: state.shift.vector(slot),
+            pressure: self.derived.pressure.at(slot).get()
+                / self.context.model.density_ratio(phase),
+            phase,
+            surface_indicator: self.derived.surface_indicator[cluster].at(lane),
+            volume: state.volume.at(slot).get(),
+        }
+    }
+
+    /// What turns a force on a particle, as h a, into a projection's reaction.
+    #[inline]
+    fn reaction_scale(&self, particle: &WallNeighbour<D>) -> f64 {
+        -self.context.model.density_ratio(particle.phase) / self.context.model.h
+    }
+
+    /// Adds the walls, and turns the symmetric pressure force into the model's own.
+    fn complete_ale(
         &self,
         cluster: usize,
         projections: &mut [Projection<D>],
         forces: &mut Forces<R, D>,
     ) {
-        let (context, state, lane) = (self.context, &self.state, usize::from(projections[0].lane));
-        let slot = cluster * CLUSTER + lane;
-        let (model, phase) = (context.model, state.phase.or_first(slot));
-        let density_ratio = model.density_ratio(phase);
-        let particle = WallNeighbour {
-            velocity: state.velocity.vector(slot),
-            shift: state.shift.vector(slot),
-            pressure: self.derived.pressure.at(slot).get() / density_ratio,
-            phase,
-            surface_indicator: self.derived.surface_indicator[cluster].at(lane),
-            volume: state.volume.at(slot).get(),
+        let (context, model) = (self.context, self.context.model);
+        let Block([ratio]) = self
+            .pair_loop
+            .density_ratio
+            .of_cluster(self.state.phase, cluster);
+        let ([pressure], [volume]) = (
+            &self.derived.pressure[cluster].0,
+            &self.state.volume[cluster].0,
+        );
+        let own = std::array::from_fn(|lane| pressure[lane] * volume[lane] / ratio[lane]);
+        let differences = |forces: &Forces<R, D>| {
+            pressure_gradient::of_differences(
+                &forces.pressure,
+                &own,
+                &forces.concentration_gradient,
+            )
         };
-        for index in 0..projections.len() {
-            let (nearer, projection) = (&projections[..index], &projections[index]);
-            if !projection.acts() {
-                break;
+        let mut sum = differences(forces);
+        let (is_consistent, interface) = (
+            model.has_consistent_pressure(),
+            &self.derived.interface_indicator[cluster],
+        );
+        let symmetric_share = |lane: usize| {
+            if is_consistent {
+                interface.at(lane)
+            } else {
+                1.0
             }
-            let [force, concentration_gradient] = match model.scheme {
-                Scheme::Ale(_) => {
-                    let [push, relief] = pressure_gradient::wall(model.h, projection, &particle);
-                    [
-                        viscosity::wall(context, projection, &particle) + push + relief,
-                        projection.moments.gradient,
-                    ]
-                }
-                Scheme::Paper { .. } => transport_velocity::wall(
-                    context,
-                    projection,
-                    nearer,
-                    &particle,
-                    &self.smooth(projection),
-                ),
-            };
-            forces.acceleration.add_vector(lane, &force);
+        };
+
+        for projection in projections.iter_mut().filter(|it| it.acts()) {
+            let lane = usize::from(projection.lane);
+            let particle = self.particle(cluster, lane);
+            let friction = viscosity::wall(context, projection, &particle);
+            let push = pressure_gradient::wall(model.h, projection, &particle);
+            forces.friction.add_vector(lane, &friction);
+            forces.pressure.add_vector(lane, &push);
             forces
                 .concentration_gradient
-                .add_vector(lane, &concentration_gradient);
-            projections[index].reaction = force * (-density_ratio / model.h);
+                .add_vector(lane, &projection.moments.gradient);
+            projection.reaction =
+                (friction + push * symmetric_share(lane)) * self.reaction_scale(&particle);
+        }
+        if model.pressure_force == PressureForce::Difference {
+            forces.pressure = differences(forces);
+        }
+        for projection in acting(projections) {
+            forces
+                .concentration_gradient
+                .add_vector(projection.lane.into(), &shifting::standoff(projection));
+        }
+        if !is_consistent {
+            return;
+        }
+
+        for projection in acting(projections) {
+            let lane = usize::from(projection.lane);
+            sum.add_vector(
+                lane,
+                &consistent_pressure::wall(model.h, projection, &forces.friction.vector(lane)),
+            );
+        }
+        let friction = forces.friction;
+        let mut consistent =
+            consistent_pressure::renormalise(&sum, &self.derived.renormalisation[cluster].inverse);
+        for projection in projections.iter_mut().filter(|it| it.acts()) {
+            let lane = usize::from(projection.lane);
+            let particle = self.particle(cluster, lane);
+            let load = consistent_pressure::load(projection, &particle, &consistent.vector(lane));
+            let share = 1.0 - symmetric_share(lane);
+            let profile = match projection.wall(context).slip {
+                true => Vector::zeros(),
+                false => wall_profile::wall(
+                    model.h,
+                    projection,
+                    &friction.vector(lane),
+                    &consistent.vector(lane),
+                ),
+            };
+            forces.friction.add_vector(lane, &(profile * share));
+            projection.reaction += (profile - load) * (share * self.reaction_scale(&particle));
+        }
+        let [factors] = &self.derived.renormalisation[cluster].laplacian.0;
+        let factors: [R; CLUSTER] = std::array::from_fn(|lane| {
+            R::of(1.0) + (factors[lane] - R::of(1.0)) * R::of((1.0 - interface.at(lane)))
+        });
+        for component in &mut forces.friction.0 {
+            (0..CLUSTER).for_each(|lane| component[lane] *= factors[lane]);
+        }
+        for lane in (0..CLUSTER).filter(|&lane| model.has_interface() && interface.at(lane) > 0.0) {
+            let blend = consistent
+                .vector(lane)
+                .lerp(&forces.pressure.vector(lane), interface.at(lane));
+            consistent.set_vector(lane, &blend);
+        }
+        forces.pressure = consistent;
+    }
+
+    /// Adds the walls.
+    fn complete_paper(
+        &self,
+        cluster: usize,
+        projections: &mut [Projection<D>],
+        forces: &mut Forces<R, D>,
+    ) {
+        for projections in projections.chunk_by_mut(|a, b| a.lane == b.lane) {
+            let lane = usize::from(projections[0].lane);
+            let (particle, overlap) = (
+                self.particle(cluster, lane),
+                Overlap::new(projections.iter().map(|it| it.plane)),
+            );
+            for (index, projection) in projections
+                .iter_mut()
+                .take_while(|it| it.acts())
+                .enumerate()
+            {
+                let [force, concentration_gradient] = transport_velocity::wall(
+                    self.context,
+                    projection,
+                    &overlap.share(index),
+                    &particle,
+                    &self.smooth(projection),
+                );
+                forces.pressure.add_vector(lane, &force);
+                forces
+                    .concentration_gradient
+                    .add_vector(lane, &concentration_gradient);
+                projection.reaction = force * self.reaction_scale(&particle);
+            }
         }
     }
 
@@ -142,19 +262,9 @@ impl<R: Real, const D: usize> Pass<'_, R, D> {
         sums
     }
 
-    /// Adds the terms that are no sum over pairs, and turns h a into a.
-    fn complete(&self, cluster: usize, forces: &mut Forces<R, D>) {
-        let (model, acceleration) = (self.context.model, &mut forces.acceleration);
-        if model.pressure_force == PressureForce::Difference {
-            let (pressure, volume) = (&self.derived.pressure[cluster], &self.state.volume[cluster]);
-            pressure_gradient::take_differences(
-                pressure,
-                volume,
-                &forces.concentration_gradient,
-                acceleration,
-            );
-        }
-        let scale = R::of(1.0 / model.h);
+    /// With the terms that are no sum over pairs.
+    fn acceleration(&self, cluster: usize, forces: &Forces<R, D>) -> Block<R, D> {
+        let (mut acceleration, scale) = (forces.total(), R::of(1.0 / self.context.model.h));
         for (values, advection) in acceleration
             .0
             .iter_mut()
@@ -164,6 +274,11 @@ impl<R: Real, const D: usize> Pass<'_, R, D> {
                 *value = (*value + advection) * scale;
             }
         }
-        body_force::add(self.context, &self.state.position[cluster], acceleration);
+        body_force::add(
+            self.context,
+            &self.state.position[cluster],
+            &mut acceleration,
+        );
+        acceleration
     }
 }

@@ -17,9 +17,20 @@ use crate::physics::terms::viscosity::{self, HarmonicFriction, VelocityLaplacian
 /// The sums of one cluster.
 #[derive(Default)]
 pub(crate) struct Forces<R: Real, const D: usize> {
-    /// h times the acceleration.
-    pub acceleration: Block<R, D>,
+    /// h times the acceleration by the symmetric pressure force, or by all of the paper's terms.
+    pub pressure: Block<R, D>,
+    /// The same by viscosity.
+    pub friction: Block<R, D>,
     pub concentration_gradient: Block<R, D>,
+}
+
+impl<R: Real, const D: usize> Forces<R, D> {
+    #[inline(always)]
+    pub(crate) fn total(&self) -> Block<R, D> {
+        Block(std::array::from_fn(|a| {
+            std::array::from_fn(|lane| self.pressure.0[a][lane] + self.friction.0[a][lane])
+        }))
+    }
 }
 
 /// What the loop reads.
@@ -31,7 +42,7 @@ pub(crate) struct MomentumLoop<'a, R, const D: usize> {
     /// ν / h of phase 0.
     viscosity: f64,
     viscosities: PerPhase<R>,
-    density_ratio: PerPhase<R>,
+    pub density_ratio: PerPhase<R>,
 }
 
 impl<'a, R: Real, const D: usize> MomentumLoop<'a, R, D> {
@@ -76,18 +87,16 @@ impl<'a, R: Real, const D: usize> MomentumLoop<'a, R, D> {
                 VelocityLaplacian::new(at, state.velocity),
             );
             let (concentration, pressure, laplacian) = pairs.sum_gradients(at, state.volume, terms);
-            let (mut force, friction) = (
+            let sums = [
                 pressure.force(at, &concentration.sum),
                 laplacian.force(at, self.viscosity),
-            );
-            let scale = at.own(state.volume)[0] * self.factor;
-            for a in 0..D {
-                force[a] = (force[a] + friction[a]) * scale;
-            }
-            at.store(&mut forces.acceleration, force);
-            at.store(
-                &mut forces.concentration_gradient,
-                concentration.scaled(self.factor),
+            ];
+            self.store(
+                at,
+                at.own(state.volume)[0],
+                sums,
+                &concentration,
+                &mut forces,
             );
         }
         forces
@@ -105,14 +114,19 @@ impl<'a, R: Real, const D: usize> MomentumLoop<'a, R, D> {
             );
             let pressure = ContactPressure::new(at, &self.derived.pressure, density_ratio);
             let terms = (
-                TotalForce::<R, S, _, D>::new(at, (friction, pressure)),
+                (
+                    TotalForce::<R, S, _, D>::new(at, pressure),
+                    TotalForce::<R, S, _, D>::new(at, friction),
+                ),
                 ConcentrationGradient::<R, S, D>::new(at),
             );
-            let (force, concentration) = pairs.sum_gradients(at, state.volume, terms);
-            self.store_halves(
+            let ((pressure, friction), concentration) =
+                pairs.sum_gradients(at, state.volume, terms);
+            let scale = at.own(state.volume)[0] * R::of(2.0) / density_ratio.own();
+            self.store(
                 at,
-                density_ratio.own(),
-                force.sum,
+                scale,
+                [pressure.sum, friction.sum],
                 &concentration,
                 &mut forces,
             );
@@ -129,19 +143,24 @@ impl<'a, R: Real, const D: usize> MomentumLoop<'a, R, D> {
             let friction = HarmonicFriction::new(at, state.velocity, viscosity);
             let pressure = ContactPressure::new(at, &self.derived.pressure, density_ratio);
             let terms = (
-                TotalForce::<R, S, _, D>::new(at, (friction, pressure)),
+                (
+                    TotalForce::<R, S, _, D>::new(at, pressure),
+                    TotalForce::<R, S, _, D>::new(at, friction),
+                ),
                 ConcentrationGradient::<R, S, D>::new(at),
                 ViscosityGradient::<R, S, D>::new(at, viscosity),
             );
-            let (mut force, concentration, gradient) = pairs.sum_gradients(at, state.volume, terms);
+            let ((pressure, mut friction), concentration, gradient) =
+                pairs.sum_gradients(at, state.volume, terms);
             gradient.add_force(
                 &at.load_columns(&self.derived.velocity_gradient[at.cluster]),
-                &mut force.sum,
+                &mut friction.sum,
             );
-            self.store_halves(
+            let scale = at.own(state.volume)[0] * R::of(2.0) / density_ratio.own();
+            self.store(
                 at,
-                density_ratio.own(),
-                force.sum,
+                scale,
+                [pressure.sum, friction.sum],
                 &concentration,
                 &mut forces,
             );
@@ -149,21 +168,22 @@ impl<'a, R: Real, const D: usize> MomentumLoop<'a, R, D> {
         forces
     }
 
-    /// Scales the sums of terms that give half their force.
+    /// Stores the sums of pressure and friction, times F and `scale`.
     #[inline(always)]
-    fn store_halves<S: Simd>(
+    fn store<S: Simd>(
         &self,
         at: Register<S>,
-        density_ratio: Lanes<R, S>,
-        mut force: [Lanes<R, S>; D],
+        scale: Lanes<R, S>,
+        [mut pressure, mut friction]: [[Lanes<R, S>; D]; 2],
         concentration: &ConcentrationGradient<R, S, D>,
         forces: &mut Forces<R, D>,
     ) {
-        let scale = at.own(self.state.volume)[0] / density_ratio * (self.factor + self.factor);
         for a in 0..D {
-            force[a] *= scale;
+            pressure[a] *= scale * self.factor;
+            friction[a] *= scale * self.factor;
         }
-        at.store(&mut forces.acceleration, force);
+        at.store(&mut forces.pressure, pressure);
+        at.store(&mut forces.friction, friction);
         at.store(
             &mut forces.concentration_gradient,
             concentration.scaled(self.factor),
@@ -188,7 +208,7 @@ impl<'a, R: Real, const D: usize> MomentumLoop<'a, R, D> {
             for a in 0..D {
                 force.sum[a] *= self.factor;
             }
-            at.store(&mut forces.acceleration, force.sum);
+            at.store(&mut forces.pressure, force.sum);
             // The weights are Vᵢ² + Vⱼ² here, and so twice those of the other loops.
             at.store(
                 &mut forces.concentration_gradient,

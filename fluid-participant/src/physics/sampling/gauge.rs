@@ -20,10 +20,27 @@ pub(crate) struct Gauge<const D: usize> {
 }
 
 impl<R: Real, const D: usize> View<'_, R, D> {
-    /// The height of the phase's highest surface above the gauge, and the pressure at the gauge.
-    /// Each is zero where there is no such fluid.
-    pub(crate) fn read_gauge(&self, gauge: &Gauge<D>) -> [f64; 2] {
-        let (model, time) = (self.model, self.progress.time);
+    /// The pressure at a gauge; zero where there is no fluid.
+    pub(crate) fn gauge_pressure(&self, at: &Vector<D>) -> f64 {
+        let (model, mut sums) = (self.model, [0.0; 2]);
+        let b = model.body_force.at(at, self.progress.time) * model.h;
+        self.for_each_visible(at, |slot, offset, weight| {
+            // At a wall all particles lie on one side, so each is carried to the gauge's level.
+            let sample = self.sample(slot);
+            sums[0] += weight;
+            sums[1] += weight * (sample.pressure - sample.density * b.dot(&offset));
+        });
+        model.ranks.sum(&mut sums);
+        if sums[0] * sigma(D) * self.progress.volume > DRY {
+            sums[1] / sums[0]
+        } else {
+            0.0
+        }
+    }
+
+    /// The height of the phase's highest surface above the gauge; zero where there is no such fluid.
+    pub(crate) fn gauge_height(&self, gauge: &Gauge<D>) -> f64 {
+        let model = self.model;
         let scale = sigma(D) * self.progress.volume;
         // A shaken tank's gauge stays upright: it follows the axis nearest to the first body force.
         let down = model.body_force.at(&gauge.at, 0.0);
@@ -45,15 +62,8 @@ impl<R: Real, const D: usize> View<'_, R, D> {
             SUPPORT
         };
         let pitch = model.h / SAMPLES;
-        let mut sums = vec![0.0; 3 + ((room / model.h + beyond) * SAMPLES) as usize];
-        let b = model.body_force.at(&gauge.at, time) * model.h;
-        self.for_each_visible(&gauge.at, |slot, offset, weight| {
-            // At a wall all particles lie on one side, so each is carried to the gauge's level.
-            let sample = self.sample(slot);
-            sums[0] += scale * weight;
-            sums[1] += scale * weight * (sample.pressure - sample.density * b.dot(&offset));
-        });
-        for (k, fill) in sums[2..].iter_mut().enumerate() {
+        let mut sums = vec![0.0; 1 + ((room / model.h + beyond) * SAMPLES) as usize];
+        for (k, fill) in sums.iter_mut().enumerate() {
             self.for_each_visible(&(gauge.at + up * (k as f64 * pitch)), |slot, _, weight| {
                 if self.particles.phase.or_first(slot) == gauge.phase {
                     *fill += scale * weight;
@@ -61,12 +71,7 @@ impl<R: Real, const D: usize> View<'_, R, D> {
             });
         }
         model.ranks.sum(&mut sums);
-        let pressure = if sums[0] > DRY {
-            sums[1] / sums[0]
-        } else {
-            0.0
-        };
-        [highest_edge(&sums[2..]) * pitch, pressure]
+        highest_edge(&sums) * pitch
     }
 }
 

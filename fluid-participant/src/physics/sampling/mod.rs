@@ -2,12 +2,14 @@
 
 mod gauge;
 mod probe;
+mod sensor;
 mod survey;
 mod wall_forces;
 
 use glissade_geometry::Vector;
 
 pub(crate) use gauge::Gauge;
+pub(crate) use sensor::Readings;
 pub(crate) use survey::Survey;
 
 use super::boundaries::sliding::Projections;
@@ -62,7 +64,7 @@ impl<R: Real, const D: usize> View<'_, R, D> {
         Sample {
             position: self.model.domain.wrap(self.particles.position.vector(slot)),
             velocity: self.velocity(slot),
-            pressure: fluid.pressure(theta),
+            pressure: self.progress.reference_pressure + fluid.pressure(theta),
             density: fluid.density * (1.0 + theta),
         }
     }

@@ -52,10 +52,36 @@ impl<const D: usize> Filling<D> {
         phase.map(|phase| phase as u8)
     }
 
+    /// The mean of the initial pressure. The equation of state counts from there, so that the level of
+    /// the pressure does not compress the fluid. Empty space is at zero, and the other pressure forces
+    /// are kept as their sources have them.
+    pub(crate) fn reference_pressure<R: Real>(
+        &self,
+        model: &Model<D>,
+        particles: &Particles<R, D>,
+    ) -> f64 {
+        if model.has_surface || !model.has_consistent_pressure() {
+            return 0.0;
+        }
+        if self.pressure.uniform {
+            return self.pressure.at(&model.domain.bounds.min, 0.0);
+        }
+        let mut sums = [0.0; 2];
+        for slot in particles.fluid_slots() {
+            sums[0] += self
+                .pressure
+                .at(&model.domain.wrap(particles.position.vector(slot)), 0.0);
+            sums[1] += 1.0;
+        }
+        model.ranks.sum(&mut sums);
+        sums[0] / sums[1]
+    }
+
     /// Gives the particles their initial velocity and pressure, and returns the largest speed.
     pub(crate) fn initialise<R: Real>(
         &self,
         model: &Model<D>,
+        reference_pressure: f64,
         particles: &mut Particles<R, D>,
     ) -> f64 {
         let mut speed: f64 = 0.0;
@@ -63,7 +89,7 @@ impl<const D: usize> Filling<D> {
             let x = model.domain.wrap(particles.position.vector(slot));
             let velocity = self.velocity.at(&x, 0.0);
             particles.velocity.set_vector(slot, &velocity);
-            let mut pressure = self.pressure.at(&x, 0.0);
+            let mut pressure = self.pressure.at(&x, 0.0) - reference_pressure;
             if self.is_hydrostatic {
                 pressure += hydrostatic::pressure(model, self, &x);
             }

@@ -31,6 +31,7 @@ impl<R: Real, const D: usize> Band<R, D> {
     pub(crate) fn new(whole: &Simulation<R, D>) -> Self {
         let model = Model {
             openings: Vec::new(),
+            sensors: Vec::new(),
             is_enclosed: false,
             ..whole.model.clone()
         };

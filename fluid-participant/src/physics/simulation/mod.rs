@@ -13,7 +13,7 @@ pub(crate) use band::Band;
 pub(crate) use snapshot::Snapshot;
 
 use super::boundaries::sliding::{Leaks, Projections};
-use super::boundaries::{BoundaryParticles, Context, Outlet, Wall, openings};
+use super::boundaries::{BoundaryParticles, Context, Outlet, Wall, openings, wetted_area};
 use super::integrator::{self, Diverged, KickAndDrift};
 use super::model::Model;
 use super::neighbours::Neighbourhood;
@@ -24,8 +24,8 @@ use super::passes::concentration::{Concentration, ConcentrationPass};
 use super::passes::density::DensityPass;
 use super::passes::{loads, momentum};
 use super::progress::Progress;
-use super::sampling::View;
-use super::terms::drift_correction;
+use super::sampling::{Readings, View};
+use super::terms::drift_correction::{self, Measure};
 
 /// `advance_towards` reviews the time step after this many steps. Each review builds the lists, as a
 /// fast flow does every ten steps anyway.
@@ -36,6 +36,8 @@ pub(crate) struct Simulation<R: Real, const D: usize> {
     pub model: Model<D>,
     pub walls: Vec<Wall<D>>,
     pub progress: Progress,
+    /// For each of the model's sensors, since they were last cleared.
+    pub readings: Vec<Readings>,
     /// Where this process first saw a particle leak.
     pub first_leak: Option<Vector<D>>,
     /// The wall-clock time that this process has spent in `advance`.
@@ -123,9 +125,10 @@ impl<R: Real, const D: usize> Simulation<R, D> {
         self.keep_lists_valid();
         self.update_density(dt);
         self.correct_drift();
-        self.update_boundary_values(dt);
+        self.update_boundary_values(kick, dt);
         self.update_forces();
         self.integrate_loads(0.5 * dt);
+        self.read_sensors(dt);
         self.progress.steps += 1;
         self.progress.particle_steps += self.progress.particles;
         Ok(())
@@ -135,6 +138,13 @@ impl<R: Real, const D: usize> Simulation<R, D> {
         self.walls
             .iter_mut()
             .for_each(|wall| wall.integrate_load(duration));
+    }
+
+    fn read_sensors(&mut self, duration: f64) {
+        for (index, sensor) in self.model.sensors.iter().enumerate() {
+            let reading = self.view().read(sensor, duration);
+            self.readings[index].add(reading);
+        }
     }
 
     /// Walls go to the end of the step, and boundary particles get the velocity that takes them there.
@@ -186,9 +196,20 @@ impl<R: Real, const D: usize> Simulation<R, D> {
     }
 
     fn correct_drift(&mut self) {
-        if drift_correction::is_due(&self.model, &self.progress) {
-            let Concentration { particles, walls } = self.mean_concentration();
-            drift_correction::update(&mut self.progress, particles + walls);
+        match drift_correction::due(&self.model, &self.walls, &self.progress) {
+            Some(Measure::Volume) => {
+                let expansion = self.concentration.expansion(
+                    self.model.ranks,
+                    &self.particles,
+                    self.progress.particles,
+                );
+                drift_correction::hold_volume(&mut self.progress, expansion);
+            }
+            Some(Measure::Concentration) => {
+                let Concentration { particles, walls } = self.mean_concentration();
+                drift_correction::hold_concentration(&mut self.progress, particles + walls);
+            }
+            None => {}
         }
     }
 
@@ -203,14 +224,20 @@ impl<R: Real, const D: usize> Simulation<R, D> {
         )
     }
 
-    fn update_boundary_values(&mut self, dt: f64) {
+    fn update_boundary_values(&mut self, kick: f64, dt: f64) {
         for (outlet, opening) in self.outlets.iter_mut().zip(&self.model.openings) {
-            outlet.measure(&self.model, opening, &self.particles, dt);
+            outlet.measure(
+                &Context::new(&self.model, &self.walls, &self.progress),
+                opening,
+                &self.particles,
+                dt,
+            );
         }
         let pass = BoundaryPass {
             context: Context::new(&self.model, &self.walls, &self.progress),
             neighbours: &self.neighbours,
             outlets: &self.outlets,
+            kick,
         };
         pass.run(
             &mut self.boundary,
@@ -252,6 +279,21 @@ impl<R: Real, const D: usize> Simulation<R, D> {
         if self.neighbours.is_stale {
             self.neighbours.choose_skin(steps, self.progress.approach);
             self.rebuild();
+            self.measure_wet_areas();
+        }
+    }
+
+    /// Coupled walls are fastened where they meet others, so only a prescribed motion changes these.
+    fn measure_wet_areas(&mut self) {
+        let slides = self
+            .walls
+            .iter()
+            .any(|wall| wall.moves() && !wall.is_coupled());
+        for index in (0..self.walls.len()).filter(|_| self.progress.reference_pressure != 0.0) {
+            if slides || self.walls[index].wet_shares.is_empty() {
+                self.walls[index].wet_shares =
+                    wetted_area::measure(&self.model, &self.walls, index);
+            }
         }
     }
 

@@ -9,7 +9,7 @@ use crate::physics::particles::{CLUSTER, Kind, Packed, Particle, Real};
 use crate::physics::progress::Progress;
 
 /// Restoring it and advancing gives the same bits as advancing did after it was taken. It holds one
-/// rank's particles.
+/// rank's particles, and none of the sensors' readings.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub(crate) struct Snapshot<const D: usize> {
     #[serde(rename = "tally")]
@@ -123,8 +123,13 @@ impl<R: Real, const D: usize> Simulation<R, D> {
 
     fn restore_all_but_particles(&mut self, snapshot: &Snapshot<D>) {
         self.progress = snapshot.progress;
+        if self.walls.iter().any(|wall| wall.wet_shares.is_empty()) {
+            // While the walls still stand as they did at the start.
+            self.measure_wet_areas();
+        }
         self.subdomain.partition.clone_from(&snapshot.partition);
         self.particles.clear();
+        self.readings.fill(Default::default());
         for (outlet, &waves) in self.outlets.iter_mut().zip(&snapshot.outlets) {
             outlet.waves = waves;
         }

@@ -31,6 +31,7 @@ impl<R: Real, const D: usize> Simulation<R, D> {
     ) -> Self {
         Self {
             progress: Default::default(),
+            readings: vec![Default::default(); model.sensors.len()],
             first_leak: None,
             stepping: Default::default(),
             traffic: Default::default(),
@@ -66,7 +67,12 @@ impl<R: Real, const D: usize> Simulation<R, D> {
             &mut self.particles,
         );
         self.relax();
-        self.progress.speed = filling.initialise(&self.model, &mut self.particles);
+        self.progress.reference_pressure = filling.reference_pressure(&self.model, &self.particles);
+        self.progress.speed = filling.initialise(
+            &self.model,
+            self.progress.reference_pressure,
+            &mut self.particles,
+        );
         self.progress.approach = 2.0 * self.progress.speed * self.stable_step() / self.model.h;
         self.evaluate();
     }
@@ -84,7 +90,7 @@ impl<R: Real, const D: usize> Simulation<R, D> {
         self.move_boundaries();
         self.update_density(0.0);
         self.correct_drift();
-        self.update_boundary_values(0.0);
+        self.update_boundary_values(0.0, 0.0);
         self.update_forces();
         parallel::join_loads(self.model.ranks, &mut self.walls);
         self.neighbours.is_stale = true;

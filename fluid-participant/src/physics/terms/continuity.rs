@@ -5,7 +5,7 @@
 
 use fearless_simd::prelude::*;
 
-use super::velocity_gradient::Tensor;
+use super::velocity_gradient::{Tensor, trace_of_square};
 use crate::physics::neighbours::Register;
 use crate::physics::particles::{Lanes, Real};
 
@@ -20,12 +20,9 @@ pub(crate) fn rate<R: Real, S: Simd, const D: usize>(
     gradient: &Tensor<R, S, D>,
     step: f64,
 ) -> Lanes<R, S> {
-    let mut divergence = at.zero::<R>();
+    let mut divergence = trace_of_square::<R, S, D>(at, gradient) * R::of(0.5 * step);
     for b in 0..D {
         divergence += gradient[b][b];
-        for a in 0..D {
-            divergence = (gradient[b][a] * gradient[a][b]).mul_add(R::of(0.5 * step), divergence);
-        }
     }
     -theta.mul_add(divergence, divergence)
 }

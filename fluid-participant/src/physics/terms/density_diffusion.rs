@@ -1,7 +1,10 @@
-//! Diffusion of density, dθ/dt = δ c h ∇²θ (δ-SPH; Molteni and Colagrossi 2009).
+//! Diffusion of density, dθ/dt = δ c h [∇²θ + tr(∇u ∇u) / c²] (after δ-SPH; Molteni and Colagrossi 2009).
 //!
 //! It smooths the pressure between neighbours, which the pressure gradient cannot see. It acts within
 //! one phase, and leaves alone the gradient that a fluid at rest has under the body force.
+//!
+//! The bracket is the residual of the pressure's Poisson equation, so it vanishes in an incompressible
+//! flow. With ∇²θ alone the term would take δ h |∇p|² / (ρ c) out of the flow, an error of first order.
 
 use fearless_simd::prelude::*;
 use glissade_geometry::Vector;
@@ -76,6 +79,17 @@ pub(crate) fn without_hydrostatic<R: Real, S: Simd, const D: usize>(
         laplacian = concentration_gradient[b].mul_add(R::of(-hydrostatic[b]), laplacian);
     }
     laplacian
+}
+
+/// Adds h² tr(∇u ∇u) / (2 c²) to h² ∇²θ / 2, where both are scaled by the phase's `sound` over the first's.
+#[inline(always)]
+pub(crate) fn with_source<R: Real, S: Simd, const D: usize>(
+    model: &Model<D>,
+    laplacian: Lanes<R, S>,
+    trace_of_square: Lanes<R, S>,
+    sound: Lanes<R, S>,
+) -> Lanes<R, S> {
+    (trace_of_square / sound).mul_add(R::of(0.5 / model.fluid.stiffness()), laplacian)
 }
 
 /// What turns h² ∇²θ / 2 into h dθ/dt.

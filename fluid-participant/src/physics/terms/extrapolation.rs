@@ -7,29 +7,32 @@ use glissade_geometry::Vector;
 use crate::physics::boundaries::FluidMeans;
 use crate::physics::kernel::{sigma, values};
 use crate::physics::neighbours::{Pair, PairSum, Pairs, Register};
-use crate::physics::particles::{Field, Lanes, Real, State};
+use crate::physics::particles::{Field, Lanes, Particles, Real};
 
 /// A boundary particle with much less kernel weight of fluid around it keeps its own velocity.
 const FAINT: f64 = 1e-5;
 
 struct Shepard<'a, R: Real, S: Simd, const D: usize> {
-    state: &'a State<'a, R, D>,
+    particles: &'a Particles<R, D>,
     pressures: &'a Field<R>,
     weight: Lanes<R, S>,
     pressure: Lanes<R, S>,
     velocity: [Lanes<R, S>; D],
+    acceleration: [Lanes<R, S>; D],
     offset: [Lanes<R, S>; D],
 }
 
 impl<R: Real, S: Simd, const D: usize> PairSum<R, S, D> for Shepard<'_, R, S, D> {
     #[inline(always)]
     fn add(&mut self, &Pair { j, r, weight }: &Pair<R, S, D>) {
-        let mass = weight.mul_add(self.state.compression.at(j), weight);
-        let u_j = self.state.velocity.components(j);
+        let mass = weight.mul_add(self.particles.compression.at(j), weight);
+        let u_j = self.particles.velocity.components(j);
+        let a_j = self.particles.acceleration.components(j);
         self.weight += weight;
         self.pressure = weight.mul_add(self.pressures.at(j), self.pressure);
         for a in 0..D {
             self.velocity[a] = weight.mul_add(u_j[a], self.velocity[a]);
+            self.acceleration[a] = weight.mul_add(a_j[a], self.acceleration[a]);
             self.offset[a] = mass.mul_add(r[a], self.offset[a]);
         }
     }
@@ -40,7 +43,7 @@ impl<R: Real, S: Simd, const D: usize> PairSum<R, S, D> for Shepard<'_, R, S, D>
 pub(crate) fn fluid_means<R: Real, S: Simd, const D: usize>(
     simd: S,
     pairs: &Pairs<R, D>,
-    state: &State<R, D>,
+    particles: &Particles<R, D>,
     pressures: &Field<R>,
 ) -> FluidMeans<R, D> {
     let mut means = FluidMeans::default();
@@ -51,7 +54,8 @@ pub(crate) fn fluid_means<R: Real, S: Simd, const D: usize>(
             #[inline(always)]
             |_, q| values::<R, S>(simd, q) * R::of(sigma(D)),
             Shepard::<R, S, D> {
-                state,
+                particles,
+                acceleration: [zero; D],
                 pressures,
                 weight: zero,
                 pressure: zero,
@@ -62,6 +66,7 @@ pub(crate) fn fluid_means<R: Real, S: Simd, const D: usize>(
         at.store(&mut means.weight, [sums.weight]);
         at.store(&mut means.pressure, [sums.pressure]);
         at.store(&mut means.velocity, sums.velocity);
+        at.store(&mut means.acceleration, sums.acceleration);
         at.store(&mut means.offset, sums.offset);
     }
     means
@@ -71,6 +76,11 @@ impl<R: Real, const D: usize> FluidMeans<R, D> {
     #[inline]
     pub(crate) fn mean_velocity(&self, lane: usize, own: &Vector<D>) -> Vector<D> {
         (self.velocity.vector(lane) + own * FAINT) / (self.weight.0[0][lane].get() + FAINT)
+    }
+
+    #[inline]
+    pub(crate) fn mean_acceleration(&self, lane: usize) -> Vector<D> {
+        self.acceleration.vector(lane) / (self.weight.0[0][lane].get() + FAINT)
     }
 
     /// p / ρ₀ where the body force less the boundary's acceleration is `imbalance`.

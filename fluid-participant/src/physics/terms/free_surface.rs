@@ -7,12 +7,12 @@
 use fearless_simd::prelude::*;
 use glissade_geometry::{Vector, unit};
 
-use super::Ramp;
 use super::phases::Interface;
 use super::velocity_gradient::GradientSums;
 use crate::physics::boundaries::sliding::{Plane, Projection, acting};
 use crate::physics::neighbours::{Pair, PairSum};
 use crate::physics::particles::{Block, CLUSTER, Lanes, Real};
+use crate::physics::ramp::Ramp;
 
 /// The free-surface indicator, by the trace of the deficiency. Under a flat surface that is 0.7 in
 /// the first layer, 0.12 in the second and 0.003 in the third.
@@ -44,6 +44,8 @@ pub(crate) struct Support<R: Real, const D: usize> {
     pub concentration_gradient: Block<R, D>,
     /// Σ Vⱼ (xⱼ − xᵢ)·∇W, which is D where the support is full.
     pub trace: Block<R, 1>,
+    /// How much of that the weights of other phases take out of M.
+    pub contrast: Block<R, 1>,
 }
 
 /// The pair part: what the sums that are weighted at an interface leave out of the support.

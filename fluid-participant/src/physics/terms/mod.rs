@@ -12,6 +12,7 @@
 
 pub(crate) mod body_force;
 pub(crate) mod carreau_yasuda;
+pub(crate) mod consistent_pressure;
 pub(crate) mod continuity;
 pub(crate) mod density_diffusion;
 pub(crate) mod density_summation;
@@ -26,9 +27,11 @@ pub(crate) mod pressure_gradient;
 pub(crate) mod shifting;
 pub(crate) mod sound_damping;
 pub(crate) mod transport_velocity;
+pub(crate) mod transposed_traction;
 pub(crate) mod variable_viscosity;
 pub(crate) mod velocity_gradient;
 pub(crate) mod viscosity;
+pub(crate) mod wall_profile;
 
 use glissade_geometry::Vector;
 
@@ -43,18 +46,4 @@ pub(crate) struct WallNeighbour<const D: usize> {
     pub surface_indicator: f64,
     /// V / V₀.
     pub volume: f64,
-}
-
-/// 0 before `from`, 1 after `to`, and linear between.
-#[derive(Clone, Copy)]
-struct Ramp {
-    from: f64,
-    to: f64,
-}
-
-impl Ramp {
-    #[inline]
-    fn at(self, value: f64) -> f64 {
-        ((value - self.from) / (self.to - self.from)).clamp(0.0, 1.0)
-    }
 }

@@ -90,34 +90,36 @@ impl<R: Real, S: Simd, const D: usize> PairForce<R, S, D> for ContactPressure<'_
 
 /// The wall part, as h a. The virtual particles have pₖ = pᵢ + ρ (b − a_w)·(xₖ − xᵢ).
 ///
-/// That hydrostatic part must not let a particle of the surface hang from a wall above it, so the
-/// second vector takes its suction back.
+/// That hydrostatic part must not let a particle of the surface hang from a wall above it, so its
+/// suction is taken back there.
 #[inline]
 pub(crate) fn wall<const D: usize>(
     h: f64,
     projection: &Projection<D>,
     particle: &WallNeighbour<D>,
-) -> [Vector<D>; 2] {
+) -> Vector<D> {
     let (moments, e) = (&projection.moments, projection.plane.direction);
     let own = moments.gradient * (2.0 * particle.pressure * particle.volume);
     let push = own + moments.along * h;
     let suction = (push.dot(&e) - own.dot(&e).min(0.0)).min(0.0);
-    [-push, e * (particle.surface_indicator * suction)]
+    e * (particle.surface_indicator * suction) - push
 }
 
-/// Turns h a from pⱼ + pᵢ into h a from pⱼ − pᵢ.
-pub(crate) fn take_differences<R: Real, const D: usize>(
-    Block([pressure]): &Block<R, 1>,
-    Block([volume]): &Block<R, 1>,
+/// h a from pⱼ − pᵢ, given that from pⱼ + pᵢ.
+#[inline(always)]
+pub(crate) fn of_differences<R: Real, const D: usize>(
+    symmetric: &Block<R, D>,
+    pressure_over_density: &[R; CLUSTER],
     concentration_gradient: &Block<R, D>,
-    acceleration: &mut Block<R, D>,
-) {
+) -> Block<R, D> {
+    let mut force = *symmetric;
     for a in 0..D {
         for lane in 0..CLUSTER {
-            acceleration.0[a][lane] +=
-                R::of(2.0) * pressure[lane] * volume[lane] * concentration_gradient.0[a][lane];
+            force.0[a][lane] +=
+                R::of(2.0) * pressure_over_density[lane] * concentration_gradient.0[a][lane];
         }
     }
+    force
 }
 
 /// One pair's share of the acceleration.

@@ -7,9 +7,11 @@
 use fearless_simd::prelude::*;
 
 use super::velocity_gradient::Tensor;
+use crate::physics::boundaries::sliding::Projection;
 use crate::physics::model::{Model, Scheme};
 use crate::physics::neighbours::{Pair, PairSum, Register};
 use crate::physics::particles::{Block, CLUSTER, Lanes, Real};
+use glissade_geometry::Vector;
 
 /// No step shifts a particle farther than this, in h: about as far as the fastest flow carries it.
 pub(crate) const LARGEST_SHIFT: f64 = 0.1;
@@ -17,6 +19,17 @@ pub(crate) const LARGEST_SHIFT: f64 = 0.1;
 /// Beside an interface, the strain in one step from which on particles are shifted in full. A shear
 /// layer of five spacings has that much at the largest speed.
 const FULL_STRAIN: f64 = 0.02;
+
+/// A particle that is nearer to a wall than this, in h, is also shifted straight away from it. The
+/// lattice's own push levels off there, and a resting layer lies just beyond.
+const STANDOFF: f64 = 0.4;
+
+/// What to add to h ∇C for that. It keeps a stagnation point from pressing particles against the wall,
+/// where their sound would be too fast for the time step.
+#[inline]
+pub(crate) fn standoff<const D: usize>(projection: &Projection<D>) -> Vector<D> {
+    projection.plane.direction * (STANDOFF - projection.plane.distance).max(0.0)
+}
 
 /// The pair part. −F times its sum is h ∇C. The wall part is `Moments::gradient`.
 pub(crate) struct ConcentrationGradient<R: Real, S: Simd, const D: usize> {
@@ -91,8 +104,6 @@ pub(crate) fn follow_strain<R: Real, const D: usize>(
 
 /// One pair's share of ∇C.
 #[cfg(test)]
-pub(crate) fn plain<const D: usize>(
-    pair: &super::plain::PlainPair<D>,
-) -> glissade_geometry::Vector<D> {
+pub(crate) fn plain<const D: usize>(pair: &super::plain::PlainPair<D>) -> Vector<D> {
     pair.gradient * pair.j.volume
 }

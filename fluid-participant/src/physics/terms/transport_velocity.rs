@@ -10,7 +10,7 @@ use glissade_geometry::Vector;
 
 use super::WallNeighbour;
 use crate::physics::boundaries::Context;
-use crate::physics::boundaries::sliding::{LEAST_DISTANCE, Projection};
+use crate::physics::boundaries::sliding::{LEAST_DISTANCE, Projection, Share};
 use crate::physics::kernel::{self, sigma};
 use crate::physics::neighbours::{Pair, PairForce, Register};
 use crate::physics::particles::{Block, CLUSTER, Field, Lanes, Real, State};
@@ -131,11 +131,11 @@ impl<const D: usize> SmoothedFluid<D> {
 }
 
 /// The wall part: h a and h ∇C. The virtual particles' pressure and velocity are Taylor expansions
-/// about the centroid of `fluid`. `nearer` are the particle's earlier projections.
+/// about the centroid of `fluid`.
 pub(crate) fn wall<const D: usize>(
     context: &Context<D>,
     projection: &Projection<D>,
-    nearer: &[Projection<D>],
+    share: &Share<D>,
     particle: &WallNeighbour<D>,
     fluid: &SmoothedFluid<D>,
 ) -> [Vector<D>; 2] {
@@ -149,12 +149,15 @@ pub(crate) fn wall<const D: usize>(
         (projection.wall_velocity - mean_velocity) / (-plane.depth(&centroid)).max(LEAST_DISTANCE);
 
     let (mut force, mut concentration_gradient) = (Vector::zeros(), Vector::zeros());
-    plane.for_each_virtual(nearer.iter().map(|it| it.plane), |offset, share| {
+    plane.for_each_virtual(|offset| {
         let p_k = mean_pressure + pressure_gradient.dot(&(offset - centroid));
         let u_k = mean_velocity + shear * (offset - centroid).dot(&plane.direction);
         let (v_i, v_k) = (particle.volume, 1.0 / density(p_k));
-        let weight =
-            share * (v_i * v_i + v_k * v_k) * 5.0 * sigma(D) * kernel::derivative(offset.norm());
+        let weight = share.at(&offset)
+            * (v_i * v_i + v_k * v_k)
+            * 5.0
+            * sigma(D)
+            * kernel::derivative(offset.norm());
         let mut slip = u_k - particle.velocity;
         if projection.wall(context).slip {
             slip = plane.direction * slip.dot(&plane.direction);

@@ -7,18 +7,27 @@
 use fearless_simd::prelude::*;
 use glissade_geometry::Vector;
 
-use super::{Ramp, free_surface};
+use super::free_surface;
 use crate::physics::boundaries::Context;
 use crate::physics::boundaries::sliding::Projection;
 use crate::physics::neighbours::{Pair, PairSum, Register};
 use crate::physics::particles::{Block, Columns, Field, Lanes, Real};
+use crate::physics::ramp::Ramp;
 
-/// How far M⁻¹ is used, by the determinant of M. That is 1 in the bulk, and about 0.4 in the first
+/// How far M⁻¹ is used, by the determinant of M with a full lattice behind each wall. That is 1 in the bulk, and about 0.4 in the first
 /// layer under a free surface.
 const TRUST: Ramp = Ramp {
     from: 0.5,
     to: 0.75,
 };
+
+/// Walls alone take the determinant of M down to about 0.4, in 3D. M⁻¹ is scaled back below this.
+const LEAST_DETERMINANT: f64 = 0.15;
+
+/// How far the virtual particles stretch as a no-slip wall does. In a boundary layer the normal velocity
+/// grows with the square of the distance, and the first layer finds its derivative a third too large.
+/// With this share it finds the tangential derivative as much too large, so the divergence is right.
+const ADHERENCE: f64 = 2.0 / 3.0;
 
 /// By columns: `tensor[b][a]` is ∂uₐ/∂x_b.
 pub(crate) type Tensor<R, S, const D: usize> = [[Lanes<R, S>; D]; D];
@@ -27,6 +36,10 @@ pub(crate) type Tensor<R, S, const D: usize> = [[Lanes<R, S>; D]; D];
 pub(crate) struct GradientSums<R: Real, const D: usize> {
     pub velocity: Columns<R, D>,
     pub moment: Columns<R, D>,
+    /// What the virtual particles fill of the support, and leave out of M.
+    along_walls: Columns<R, D>,
+    /// The part of that which the velocity gradient counts all the same.
+    adhering: Columns<R, D>,
 }
 
 /// The pair part.
@@ -95,11 +108,14 @@ impl<R: Real, const D: usize> GradientSums<R, D> {
         Self {
             velocity: zero,
             moment: zero,
+            along_walls: zero,
+            adhering: zero,
         }
     }
 
-    /// The wall part. Along a no-slip wall the virtual particles stretch as the wall does. Along a
-    /// slip wall they stretch as the fluid does, which is the same as leaving them out of G and M.
+    /// The wall part. Across the wall the virtual particles' velocity is linear through the wall's.
+    /// Along it they stretch partly as the wall does. For the rest they have the fluid's gradient, which
+    /// is the same as leaving them out of G and M.
     #[inline]
     pub(crate) fn add_wall(
         &mut self,
@@ -108,32 +124,73 @@ impl<R: Real, const D: usize> GradientSums<R, D> {
         velocity: &Vector<D>,
         surface_indicator: f64,
     ) {
-        let (wall, lane) = (projection.wall(context), usize::from(projection.lane));
+        let (lane, across) = (usize::from(projection.lane), &projection.moments.normal);
         let shear = projection.shear(context, velocity);
         let shear = free_surface::wetted_shear(shear, &projection.plane, surface_indicator);
-        let stretching = wall.stretching(&projection.closest) * context.model.h / (D - 1) as f64;
+        let (h, wall) = (context.model.h, projection.wall(context));
+        let stretching = wall.stretching(
+            &projection.closest,
+            &projection.plane.direction,
+            h,
+            context.time,
+        ) * h;
+        let stretching = (stretching + projection.joint_stretching) / (D - 1) as f64;
+        // Beyond a rim another wall goes on, whose motion is not known here.
+        let adherence = if wall.slip || projection.near_rim {
+            0.0
+        } else {
+            ADHERENCE
+        };
         for b in 0..D {
-            let (across, mut along) = projection.moment_parts(b);
-            if wall.slip {
-                along = Vector::zeros();
-            }
-            self.velocity[b].add_vector(
-                lane,
-                &(shear * projection.moments.normal[b] + along * stretching),
-            );
-            self.moment[b].add_vector(lane, &(across + along));
+            let along = projection.moment_along(b) * adherence;
+            self.adhering[b].add_vector(lane, &along);
+            let moment = projection.plane.direction * across[b];
+            self.velocity[b].add_vector(lane, &(shear * across[b] + along * stretching));
+            self.moment[b].add_vector(lane, &moment);
+            self.along_walls[b].add_vector(lane, &(projection.moment(b) - moment));
         }
+    }
+
+    /// M⁻¹ for the pressure and for the velocity. Both fade to the identity as the support empties.
+    #[inline(always)]
+    pub(crate) fn inverses<S: Simd>(
+        &self,
+        at: Register<S>,
+        has_walls: bool,
+    ) -> [Tensor<R, S, D>; 2] {
+        let m = at.load_columns(&self.moment);
+        let of_pressure = adjugate::<R, S, D>(at, &m);
+        if !has_walls {
+            return [faded::<R, S, D>(of_pressure, of_pressure.1); 2];
+        }
+        let fullness =
+            adjugate::<R, S, D>(at, &plus::<R, S, D>(m, at.load_columns(&self.along_walls))).1;
+        let of_velocity =
+            adjugate::<R, S, D>(at, &plus::<R, S, D>(m, at.load_columns(&self.adhering)));
+        [
+            faded::<R, S, D>(of_pressure, fullness),
+            faded::<R, S, D>(of_velocity, fullness),
+        ]
+    }
+
+    /// D / tr M, with the virtual particles in M. The Laplacian of x² is exact with this factor.
+    #[inline(always)]
+    pub(crate) fn laplacian_factor<S: Simd>(&self, at: Register<S>) -> Lanes<R, S> {
+        let mut trace = at.zero::<R>();
+        for b in 0..D {
+            trace += at.load(&self.moment[b])[b] + at.load(&self.along_walls[b])[b];
+        }
+        (at.zero::<R>() + R::of(D as f64)) / trace.max(R::of(TRUST.to * D as f64))
     }
 
     /// h ∇u.
     #[inline(always)]
-    pub(crate) fn renormalised<S: Simd>(&self, at: Register<S>) -> Tensor<R, S, D> {
-        let (g, m) = (
-            at.load_columns(&self.velocity),
-            at.load_columns(&self.moment),
-        );
-        let mut gradient = [[at.zero::<R>(); D]; D];
-        let inverse = guarded_inverse::<R, S, D>(at, &m);
+    pub(crate) fn renormalised<S: Simd>(
+        &self,
+        at: Register<S>,
+        inverse: &Tensor<R, S, D>,
+    ) -> Tensor<R, S, D> {
+        let (g, mut gradient) = (at.load_columns(&self.velocity), [[at.zero::<R>(); D]; D]);
         for b in 0..D {
             for a in 0..D {
                 for k in 0..D {
@@ -143,6 +200,21 @@ impl<R: Real, const D: usize> GradientSums<R, D> {
         }
         gradient
     }
+}
+
+/// tr(∇u ∇u), which is −∇²p / ρ in an incompressible flow.
+#[inline(always)]
+pub(crate) fn trace_of_square<R: Real, S: Simd, const D: usize>(
+    at: Register<S>,
+    gradient: &Tensor<R, S, D>,
+) -> Lanes<R, S> {
+    let mut sum = at.zero::<R>();
+    for b in 0..D {
+        for a in 0..D {
+            sum = gradient[b][a].mul_add(gradient[a][b], sum);
+        }
+    }
+    sum
 }
 
 /// The square of the strain rate, (∇u + ∇uᵀ) : ∇u / 2.
@@ -160,36 +232,57 @@ pub(crate) fn strain_squared<R: Real, S: Simd, const D: usize>(
     sum * R::of(0.5)
 }
 
-/// The inverse of a symmetric tensor, which fades to the identity as the tensor becomes singular.
 #[inline(always)]
-fn guarded_inverse<R: Real, S: Simd, const D: usize>(
+fn plus<R: Real, S: Simd, const D: usize>(
+    mut sum: Tensor<R, S, D>,
+    other: Tensor<R, S, D>,
+) -> Tensor<R, S, D> {
+    for b in 0..D {
+        for a in 0..D {
+            sum[b][a] += other[b][a];
+        }
+    }
+    sum
+}
+
+/// The inverse from what `adjugate` gives, as far as a support with the determinant `fullness` allows.
+#[inline(always)]
+fn faded<R: Real, S: Simd, const D: usize>(
+    (mut inverse, determinant): (Tensor<R, S, D>, Lanes<R, S>),
+    fullness: Lanes<R, S>,
+) -> Tensor<R, S, D> {
+    let trust = ((fullness - R::of(TRUST.from)) * R::of(1.0 / (TRUST.to - TRUST.from)))
+        .max(R::of(0.0))
+        .min(R::of(1.0));
+    let scale = trust / determinant.max(R::of(LEAST_DETERMINANT));
+    for b in 0..D {
+        for a in 0..D {
+            inverse[b][a] *= scale;
+        }
+        inverse[b][b] += -trust + R::of(1.0);
+    }
+    inverse
+}
+
+/// The adjugate and the determinant.
+#[inline(always)]
+fn adjugate<R: Real, S: Simd, const D: usize>(
     at: Register<S>,
     m: &Tensor<R, S, D>,
-) -> Tensor<R, S, D> {
-    let mut cofactor = *m;
-    let mut determinant = at.zero::<R>();
+) -> (Tensor<R, S, D>, Lanes<R, S>) {
+    let (mut adjugate, mut determinant) = (*m, at.zero::<R>());
     for b in 0..D {
         for a in 0..D {
             let [a1, a2, b1, b2] = [(a + 1) % D, (a + 2) % D, (b + 1) % D, (b + 2) % D];
-            cofactor[b][a] = match D {
-                2 if a == b => m[b1][a1],
-                2 => -m[b1][a1],
-                _ => m[b1][a1].mul_sub(m[b2][a2], m[b1][a2] * m[b2][a1]),
+            adjugate[b][a] = match D {
+                2 if a == b => m[a1][b1],
+                2 => -m[a1][b1],
+                _ => m[a1][b1].mul_sub(m[a2][b2], m[a2][b1] * m[a1][b2]),
             };
         }
-        determinant = m[b][0].mul_add(cofactor[b][0], determinant);
+        determinant = m[0][b].mul_add(adjugate[b][0], determinant);
     }
-    let trust = ((determinant - R::of(TRUST.from)) * R::of(1.0 / (TRUST.to - TRUST.from)))
-        .max(R::of(0.0))
-        .min(R::of(1.0));
-    let scale = trust / determinant.max(R::of(TRUST.from));
-    for b in 0..D {
-        for a in 0..D {
-            cofactor[b][a] *= scale;
-        }
-        cofactor[b][b] += -trust + R::of(1.0);
-    }
-    cofactor
+    (adjugate, determinant)
 }
 
 /// One pair's share of G and of M.

@@ -5,12 +5,12 @@
 //! different viscosity η is their harmonic mean, which carries the same shear stress through both.
 
 use fearless_simd::prelude::*;
-use glissade_geometry::{Shape, Vector};
+use glissade_geometry::Vector;
 
 use super::WallNeighbour;
 use super::phases::{PerPhase, Property};
+use crate::physics::boundaries::Context;
 use crate::physics::boundaries::sliding::Projection;
-use crate::physics::boundaries::{Context, Wall};
 use crate::physics::model::{Fluid, Model, Scheme};
 use crate::physics::neighbours::{Pair, PairForce, PairSum, Register};
 use crate::physics::particles::{Field, Lanes, Real};
@@ -155,40 +155,6 @@ pub(crate) fn wall<const D: usize>(
         .model
         .viscosity_at(particle.phase, || shear.norm() / context.model.h);
     shear * (2.0 * viscosity / context.model.h * weight) * particle.volume
-}
-
-/// Adds to a wall's load the traction η ∇uᵀ n, which the Laplacian leaves out.
-///
-/// It does nothing in the bulk of an incompressible flow, and at a no-slip wall it follows from
-/// the wall's own velocity: η [(∇ₛu)ᵀ n − (∇ₛ·u) n]. It sums to no force over a closed surface,
-/// but the torque on a rotating body is wrong without it.
-pub(crate) fn add_transposed_traction<const D: usize>(
-    wall: &mut Wall<D>,
-    dynamic_viscosity: f64,
-    t: f64,
-) {
-    let still = !wall.moves() && wall.surface_velocity.is_none();
-    if still || wall.slip || wall.two_sided || matches!(wall.shape, Some(Shape::Plane { .. })) {
-        return;
-    }
-    for (index, nodes) in wall.surface.facets().iter().enumerate() {
-        let facet = wall.surface.facet(index as u32);
-        let (normal, gradients) = (facet.area_normal(), facet.gradients());
-        let mut force = Vector::zeros();
-        for a in 0..D {
-            let along = wall
-                .surface_velocity
-                .as_ref()
-                .map(|it| it.at(&facet.0[a], t));
-            let u = wall.velocity[nodes[a] as usize] + along.unwrap_or_else(Vector::zeros);
-            force +=
-                (gradients[a] * u.dot(&normal) - normal * gradients[a].dot(&u)) * dynamic_viscosity;
-        }
-        wall.load.add_at(&(facet.centre() - wall.pivot), &force);
-        for &node in nodes {
-            wall.load.nodal[node as usize] += force / D as f64;
-        }
-    }
 }
 
 /// One pair's share of the acceleration.

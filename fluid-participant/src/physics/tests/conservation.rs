@@ -1,4 +1,4 @@
-//! Pair and wall forces are equal and opposite, on random particles.
+//! With the symmetric pressure force, pair and wall forces are equal and opposite, on random particles.
 
 use super::*;
 use crate::physics::boundaries::Method;
@@ -41,7 +41,8 @@ fn pair_forces_conserve_momentum() {
 /// In a box, around a spinning ball and a plate that is thinner than the spacing.
 fn walls_balance<const D: usize>(method: Method) {
     for scheme in [Scheme::ALE, PAPER] {
-        let model = model([12; D], [false; D], scheme);
+        let mut model = model([12; D], [false; D], scheme);
+        model.pressure_force = PressureForce::Symmetric;
         let mut ball = Wall::from_shape(
             "ball",
             Shape::Ball {
@@ -101,6 +102,7 @@ fn adami_walls_conserve_momentum() {
 #[test]
 fn walls_conserve_the_momentum_of_two_fluids_under_a_surface() {
     let mut model = model([12, 12], [false; 2], Scheme::ALE);
+    model.pressure_force = PressureForce::Symmetric;
     model.other_fluids.push(Fluid {
         density: 0.7,
         ..model.fluid

@@ -71,12 +71,12 @@ fn a_fluid_at_rest_stays_at_rest() {
     (0..3).for_each(|seed| rests::<3>(seed, Scheme::ALE, 0.0, 1e-9));
 }
 
-/// Free fall would reach a speed of 1. What remains is the error of the pressure gradient on
-/// particles that no lattice fits, in a cavity only twelve spacings wide.
+/// Free fall would reach a speed of 1. The pressure gradient is exact on any particles, so what
+/// remains is the fluid's compressibility.
 #[test]
 fn a_fluid_at_rest_under_gravity_stays_at_rest() {
-    (0..12).for_each(|seed| rests::<2>(seed, Scheme::ALE, 1.0, 0.05));
-    (0..3).for_each(|seed| rests::<3>(seed, Scheme::ALE, 1.0, 0.05));
+    (0..12).for_each(|seed| rests::<2>(seed, Scheme::ALE, 1.0, 0.005));
+    (0..3).for_each(|seed| rests::<3>(seed, Scheme::ALE, 1.0, 0.005));
 }
 
 /// Each facet is split at a random point inside it.
@@ -181,4 +181,34 @@ fn a_slight_concave_kink_is_counted_once() {
             .density_error
             < 2e-3
     );
+}
+
+/// A load that jumps here leaves the coupling's iterations without a fixed point. The valleys are
+/// shallow, obtuse and right-angled.
+#[test]
+fn the_load_is_continuous_where_two_walls_are_equally_near() {
+    for rise in [0.1, 0.5, 1.0] {
+        let load = |drift: f64| {
+            let nodes = [[-0.4, rise], [0.6, 0.0], [1.6, rise]].map(Vector::from);
+            let model = model([12, 8], [true, false], Scheme::ALE);
+            let mut walls = plates(&model, 1);
+            walls[0] = Wall::from_mesh("valley", Surface::new(nodes.into(), vec![[0, 1], [1, 2]]));
+            let mut flow = start::<f64, 2>(model, walls, &seeded(&[[0.6, 0.5]]));
+            let mut particle = (flow.particles).get(flow.particles.fluid_slots().next().unwrap());
+            (particle.position, particle.velocity) = ([0.6, 0.07].into(), unit(0) * drift);
+            (particle.acceleration, particle.concentration_gradient) =
+                (Vector::zeros(), Vector::zeros());
+            particle.compression.x = 0.01;
+            flow.particles.clear();
+            flow.particles.push(&particle);
+            flow.neighbours.is_stale = true;
+            run(&mut flow, 1e-3);
+            flow.walls[0].load.force
+        };
+        let (left, right) = (load(-1e-9), load(1e-9));
+        assert!(
+            (left - right).norm() < 1e-6 * left.norm(),
+            "{rise}: {left} and {right}"
+        );
+    }
 }

@@ -1,6 +1,7 @@
 //! Small flows for the tests of the physics. One scenario to a test.
 
 mod conservation;
+mod consistency;
 mod flows;
 mod kinks;
 mod pair_loops;
@@ -12,7 +13,9 @@ use rand_pcg::Pcg64;
 use rand_pcg::rand_core::{Rng, SeedableRng};
 
 use super::boundaries::Wall;
-use super::model::{Condition, Domain, Fluid, Model, Opening, Profile, Scheme, Side};
+use super::model::{
+    Condition, Domain, Fluid, Model, Opening, PressureForce, Profile, Scheme, Side,
+};
 use super::{Filling, Layout, Real, Simulation};
 
 const H: f64 = 0.1;
@@ -96,6 +99,8 @@ impl Loops {
         if self == Self::ShearThinning {
             model.viscosity_law = Some(std::sync::Arc::new(Thinning));
         }
+        // The pair loops are the same for every pressure force, and this one conserves momentum.
+        model.pressure_force = PressureForce::Symmetric;
         model.simd = level;
         let mut flow = start(model, Vec::new(), &filling);
         assert_eq!(flow.model.has_surface, self == Self::FreeSurface);

@@ -76,7 +76,7 @@ fn momentum_errors<R: Real, const D: usize>(
             .sum::<Vector<D>>()
     });
     vec![
-        (forces.acceleration.vector(slot % CLUSTER) - acceleration).norm()
+        (forces.total().vector(slot % CLUSTER) - acceleration).norm()
             / flow.model.fluid.stiffness(),
         (forces.concentration_gradient.vector(slot % CLUSTER) - gradient).norm(),
     ]

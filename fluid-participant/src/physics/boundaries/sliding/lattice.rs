@@ -24,17 +24,10 @@ impl<const D: usize> Plane<D> {
         offset.dot(&self.direction) - self.distance
     }
 
-    /// Visits each virtual particle's offset from the fluid particle, and its weight.
-    ///
-    /// They lie on a square lattice whose first layer is half a spacing behind the plane. Where the
-    /// planes of `nearer` closest points already cover a particle's cell, it is weighted down by
-    /// that share, so that the solid at a concave kink counts once.
+    /// Visits each virtual particle's offset from the fluid particle. They lie on a square lattice
+    /// whose first layer is half a spacing behind the plane.
     #[inline]
-    pub(crate) fn for_each_virtual(
-        &self,
-        nearer: impl Iterator<Item = Self> + Clone,
-        mut visit: impl FnMut(Vector<D>, f64),
-    ) {
+    pub(crate) fn for_each_virtual(&self, mut visit: impl FnMut(Vector<D>)) {
         let frame = basis(&self.direction);
         let side = SUPPORT as i32 - 1;
         let rows = if D == 3 { -side..=side } else { 0..=0 };
@@ -46,13 +39,7 @@ impl<const D: usize> Plane<D> {
                 }
                 let offset =
                     frame[0] * depth + frame[1] * f64::from(s) + frame[D - 1] * f64::from(t);
-                let shares = nearer
-                    .clone()
-                    .map(|plane| (0.5 - plane.depth(&offset)).clamp(0.0, 1.0));
-                let weight: f64 = shares.product();
-                if weight > 0.0 {
-                    visit(offset, weight);
-                }
+                visit(offset);
             }
         }
     }
@@ -71,6 +58,8 @@ pub(crate) struct Moments<const D: usize> {
     pub normal: Vector<D>,
     /// h Σ V ∇W·t (ρ·t), averaged over the tangents t.
     pub tangential: f64,
+    /// The area of flat wall that a particle of volume hᴰ stands for, over hᴰ⁻¹.
+    pub area: f64,
 }
 
 impl<const D: usize> Moments<D> {
@@ -81,17 +70,19 @@ impl<const D: usize> Moments<D> {
             along: Vector::zeros(),
             normal: Vector::zeros(),
             tangential: 0.0,
+            area: 0.0,
         }
     }
 
-    /// By summing over the lattice.
+    /// By summing over the lattice. The area is left at zero.
     pub(super) fn summed(
         plane: &Plane<D>,
-        nearer: impl Iterator<Item = Plane<D>> + Clone,
+        weight: impl Fn(&Vector<D>) -> f64,
         b: &Vector<D>,
     ) -> Self {
         let mut sums = Self::zero();
-        plane.for_each_virtual(nearer, |offset, weight| {
+        plane.for_each_virtual(|offset| {
+            let weight = weight(&offset);
             let q = offset.norm();
             let gradient = offset * (weight * 5.0 * sigma(D) * kernel::derivative(q));
             sums.fill += weight * sigma(D) * kernel::value(q);
@@ -129,7 +120,7 @@ impl Table {
                 direction: unit(0),
                 distance: index as f64 / Self::ROWS_PER_H,
             };
-            let sums = Moments::summed(&plane, std::iter::empty(), &Vector::zeros());
+            let sums = Moments::summed(&plane, |_| 1.0, &Vector::zeros());
             [sums.fill, sums.gradient[0], sums.normal[0], sums.tangential]
         };
         Self {
@@ -148,14 +139,23 @@ impl Table {
     }
 
     #[inline]
-    pub(super) fn moments<const D: usize>(&self, plane: &Plane<D>, b: &Vector<D>) -> Moments<D> {
-        let ([fill, gradient, across, along], e) = (self.row(plane.distance), plane.direction);
+    pub(super) fn moments<const D: usize>(
+        &self,
+        plane: &Plane<D>,
+        share: f64,
+        b: &Vector<D>,
+    ) -> Moments<D> {
+        let ([fill, gradient, across, along], e) = (
+            self.row(plane.distance).map(|it| it * share),
+            plane.direction,
+        );
         Moments {
             fill,
             gradient: e * gradient,
             along: b * along + e * ((across - along) * e.dot(b)),
             normal: e * across,
             tangential: along,
+            area: 2.0 * gradient,
         }
     }
 }

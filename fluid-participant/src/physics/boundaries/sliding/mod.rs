@@ -3,7 +3,11 @@
 //! Each fluid particle near a wall has a lattice of virtual particles behind its projection onto the
 //! wall. Projections are searched for when the neighbour lists are built, and followed in between.
 
+mod corners;
+mod curvature;
+mod joints;
 mod lattice;
+mod overlap;
 mod projection;
 mod screen;
 mod search;
@@ -13,6 +17,7 @@ use std::sync::{Mutex, PoisonError};
 use rayon::prelude::*;
 
 pub(crate) use lattice::{Plane, REACH, Table};
+pub(crate) use overlap::{Overlap, Share};
 pub(crate) use projection::{LEAST_DISTANCE, NearWall, Projection};
 pub(crate) use search::Leaks;
 

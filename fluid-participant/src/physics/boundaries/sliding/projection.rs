@@ -2,7 +2,10 @@
 
 use glissade_geometry::{Vector, unit};
 
+use super::corners::Corners;
+use super::joints;
 use super::lattice::{Moments, Plane, REACH};
+use super::overlap::{Overlap, Share};
 use crate::physics::boundaries::{ClosestPoint, Context, Wall};
 use crate::physics::particles::{Block, CLUSTER, Real};
 
@@ -20,6 +23,10 @@ pub(crate) struct Projection<const D: usize> {
     pub lane: u8,
     /// Whether there may be fluid right behind the wall.
     pub thin: bool,
+    /// Whether a convex corner may come within reach before the next search.
+    pub(super) near_corner: bool,
+    /// The same for the rim of the mesh.
+    pub near_rim: bool,
     pub wall: u32,
     pub closest: ClosestPoint<D>,
     pub plane: Plane<D>,
@@ -28,6 +35,10 @@ pub(crate) struct Projection<const D: usize> {
     pub imbalance: Vector<D>,
     /// With `along` taken for `imbalance`.
     pub moments: Moments<D>,
+    /// h times the surface divergence of what `joints` adds to `wall_velocity`.
+    pub joint_stretching: f64,
+    /// See `curvature`. It is measured when the projection is found.
+    pub area_correction: Vector<D>,
     /// The force on the wall over the mass of a particle of phase 0.
     pub reaction: Vector<D>,
 }
@@ -109,23 +120,41 @@ pub(super) fn measure<const D: usize>(
     x: &Vector<D>,
     projections: &mut [Projection<D>],
 ) {
-    for index in 0..projections.len() {
-        let (nearer, [projection, ..]) = projections.split_at_mut(index) else {
-            return;
-        };
-        if !projection.acts() {
-            continue;
-        }
+    let acting = projections.partition_point(Projection::acts);
+    let overlap = (acting > 1).then(|| Overlap::new(projections.iter().map(|it| it.plane)));
+    for (index, projection) in projections[..acting].iter_mut().enumerate() {
         let [velocity, acceleration] =
             projection
                 .wall(context)
                 .kinematics(&projection.closest, context.time, context.step);
-        let b = context.model.body_force.at(x, context.time) - acceleration;
-        (projection.wall_velocity, projection.imbalance) = (velocity, b);
-        projection.moments = match index {
-            0 => context.table.moments(&projection.plane, &b),
-            _ => Moments::summed(&projection.plane, nearer.iter().map(|c| c.plane), &b),
+        let (plane, b) = (
+            &projection.plane,
+            context.model.body_force.at(x, context.time) - acceleration,
+        );
+        let share = overlap.as_ref().map(|overlap| overlap.share(index));
+        let flat = context
+            .table
+            .moments(plane, share.as_ref().map_or(1.0, Share::of_area), &b);
+        let corners = match projection.near_corner {
+            true => Corners::find(context, projection, 0.0),
+            false => Corners::default(),
         };
+        projection.moments = if corners.is_empty() && share.as_ref().is_none_or(Share::is_uniform) {
+            flat
+        } else {
+            let weight = |offset: &Vector<D>| {
+                corners.at(offset) * share.as_ref().map_or(1.0, |it| it.at(offset))
+            };
+            Moments {
+                area: flat.area,
+                ..Moments::summed(plane, weight, &b)
+            }
+        };
+        projection.joint_stretching = 0.0;
+        (projection.wall_velocity, projection.imbalance) = (velocity, b);
+    }
+    if acting > 1 {
+        joints::smooth(&mut projections[..acting]);
     }
 }
 
@@ -135,12 +164,16 @@ impl<const D: usize> Projection<D> {
         Self {
             lane: lane as u8,
             thin: false,
+            near_corner: false,
+            near_rim: false,
+            joint_stretching: 0.0,
             wall: wall as u32,
             closest,
             plane,
             wall_velocity: zero,
             imbalance: zero,
             moments: Moments::zero(),
+            area_correction: zero,
             reaction: zero,
         }
     }
@@ -167,20 +200,19 @@ impl<const D: usize> Projection<D> {
         slip * self.plane.distance.max(LEAST_DISTANCE).recip()
     }
 
-    /// Column `b` of the virtual particles' share of the moment matrix, as its parts across and
-    /// along the wall.
-    #[inline]
-    pub(crate) fn moment_parts(&self, b: usize) -> (Vector<D>, Vector<D>) {
-        let (moments, e) = (&self.moments, self.plane.direction);
-        let across =
-            moments.normal * e[b] + e * (moments.normal[b] - e[b] * moments.normal.dot(&e));
-        (across, (unit(b) - e * e[b]) * moments.tangential)
-    }
-
+    /// Column `b` of the virtual particles' share of the support's moment matrix.
     #[inline]
     pub(crate) fn moment(&self, b: usize) -> Vector<D> {
-        let (across, along) = self.moment_parts(b);
-        across + along
+        let (moments, e) = (&self.moments, self.plane.direction);
+        moments.normal * e[b]
+            + e * (moments.normal[b] - e[b] * moments.normal.dot(&e))
+            + self.moment_along(b)
+    }
+
+    /// The part of that along the wall.
+    #[inline]
+    pub(crate) fn moment_along(&self, b: usize) -> Vector<D> {
+        (unit(b) - self.plane.direction * self.plane.direction[b]) * self.moments.tangential
     }
 
     #[inline]

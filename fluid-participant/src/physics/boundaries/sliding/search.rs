@@ -3,17 +3,18 @@
 use arrayvec::ArrayVec;
 use glissade_geometry::Vector;
 
+use super::corners::Corners;
+use super::curvature::area_correction;
 use super::lattice::Plane;
+use super::overlap::MOST_PROJECTIONS;
 use super::projection::{Projection, measure};
 use crate::physics::boundaries::wall::on_shape;
 use crate::physics::boundaries::{Context, Method, Wall};
+use crate::physics::kernel::SUPPORT;
 use crate::physics::particles::{Block, CLUSTER, Kind};
 
 /// How far a particle may be inside the staircase of an Adami wall before it has leaked, in h.
 const ADAMI_TOLERANCE: f64 = 1.0;
-
-/// The most closest points that are weighed up for one particle.
-const CANDIDATES: usize = 12;
 
 /// A closest point must lie this far in front of a nearer one's plane to count, in h: one inside a
 /// facet, and one on an edge, where the rim of another wall may stick out a little.
@@ -92,6 +93,18 @@ impl<const D: usize> Context<'_, D> {
             projections.retain(|projection| projection.wall(self).method == Method::Sliding);
             self.drop_hidden(&mut projections);
             if !projections.is_empty() {
+                for projection in projections
+                    .iter_mut()
+                    .filter(|_| self.model.has_consistent_pressure())
+                {
+                    let image = projection
+                        .wall(self)
+                        .image(domain, &self.model.within_openings(&x));
+                    let corners = Corners::find(self, projection, reach - SUPPORT);
+                    (projection.near_corner, projection.near_rim) =
+                        (!corners.is_empty(), corners.has_rim);
+                    projection.area_correction = area_correction(self, projection, &image);
+                }
                 measure(self, &x, &mut projections);
                 found(&projections);
             }
@@ -106,7 +119,7 @@ impl<const D: usize> Context<'_, D> {
         x: &Vector<D>,
         reach: f64,
         near: u64,
-        projections: &mut ArrayVec<Projection<D>, CANDIDATES>,
+        projections: &mut ArrayVec<Projection<D>, MOST_PROJECTIONS>,
     ) {
         let (h, x) = (self.model.h, &self.model.within_openings(x));
         let mut add = |projection: Projection<D>| {
@@ -115,8 +128,8 @@ impl<const D: usize> Context<'_, D> {
             };
             let place =
                 projections.partition_point(|c| c.plane.distance <= projection.plane.distance);
-            if place < CANDIDATES && !projections.iter().any(same) {
-                projections.truncate(CANDIDATES - 1);
+            if place < MOST_PROJECTIONS && !projections.iter().any(same) {
+                projections.truncate(MOST_PROJECTIONS - 1);
                 projections.insert(place, projection);
             }
         };
@@ -193,7 +206,7 @@ impl<const D: usize> Context<'_, D> {
 
     /// Drops the points that lie in or behind the plane of a nearer one: the back of a thin plate,
     /// or the rim of a mesh that another wall continues.
-    fn drop_hidden(&self, projections: &mut ArrayVec<Projection<D>, CANDIDATES>) {
+    fn drop_hidden(&self, projections: &mut ArrayVec<Projection<D>, MOST_PROJECTIONS>) {
         let mut kept = 0;
         for index in 0..projections.len() {
             let mut projection = projections[index];

@@ -1,0 +1,71 @@
+//! What a wall's curvature does to the area that a particle stands for.
+//!
+//! Particles lie in front of a wall, so around a convex wall there are more of them than its area
+//! holds, and a corner is ringed by particles that face no area at all. A small patch around the
+//! particle, projected onto the wall, measures that.
+
+use glissade_geometry::{Shape, Vector, basis};
+
+use super::Projection;
+use super::corners::Corners;
+use super::overlap::PARALLEL;
+use crate::physics::boundaries::Context;
+
+/// The least half-width of the patch, in h. The patches of a resting layer then tile the wall.
+const LEAST_HALF_WIDTH: f64 = 0.5;
+
+/// Shifting evens out the concentration, which thins the particles out where the flat lattices
+/// overfill their support. By the virial of that balance, half of the geometric excess remains.
+/// At a corner, where the lattices are cut off, all of it does.
+const REMAINING: f64 = 0.5;
+
+/// The wall's area normal for each area of particles, less the projection's own direction. `x` is the
+/// image of the particle that was projected.
+pub(super) fn area_correction<const D: usize>(
+    context: &Context<D>,
+    projection: &Projection<D>,
+    x: &Vector<D>,
+) -> Vector<D> {
+    let (wall, own, e) = (
+        projection.wall(context),
+        projection.closest,
+        projection.plane.direction,
+    );
+    if !projection.acts() || matches!(wall.shape, Some(Shape::Plane { .. })) {
+        return Vector::zeros();
+    }
+    let half_width = projection.plane.distance.max(LEAST_HALF_WIDTH) * context.model.h;
+    let projected = |step: Vector<D>| {
+        let x = x + step;
+        if let Some(shape) = &wall.shape {
+            let (distance, normal) = wall.shape_distance(shape, &x);
+            return x - normal * distance;
+        }
+        let closest = wall.surface.slide(&x, own.facet);
+        let towards = closest.point - x;
+        let is_concave = (closest.point - own.point).dot(&e) < 0.0;
+        // Beyond a sharp kink or a rim, other projections have the area.
+        let is_kink = is_concave && towards.dot(&e) < PARALLEL.from * towards.norm();
+        match is_kink || (!wall.two_sided && wall.is_on_rim(&closest)) {
+            true => own.point + step,
+            false => closest.point,
+        }
+    };
+    let frame = basis(&e);
+    let chord = |a: usize| {
+        (projected(frame[a] * half_width) - projected(frame[a] * -half_width)) / (2.0 * half_width)
+    };
+    let s = chord(1);
+    let normal = if D == 2 {
+        Vector::from_fn(|a, _| if a == 0 { s[1] } else { -s[0] })
+    } else {
+        let t = chord(D - 1);
+        Vector::from_fn(|a, _| s[(a + 1) % 3] * t[(a + 2) % 3] - s[(a + 2) % 3] * t[(a + 1) % 3])
+    };
+    let sharpness = if projection.near_corner {
+        Corners::find(context, projection, 0.0).sharpness()
+    } else {
+        0.0
+    };
+    (normal - e) * (REMAINING + (1.0 - REMAINING) * sharpness)
+}
