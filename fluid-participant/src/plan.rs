@@ -25,7 +25,28 @@ impl<const D: usize> Probe<D> {
         self.points.len() > 1
     }
 }
+/// A frame is written this much of the shorter interval early, where a row falls just before it. That
+/// spares the flow a sliver of a step.
+const EARLY: f64 = 0.01;
+
+/// The number of whole intervals up to `time`, allowing for rounding.
+fn intervals(time: f64, interval: f64) -> f64 {
+    (time / interval + 1e-6).floor()
+}
+
 impl<const D: usize> Plan<D> {
+    /// How many rows are due by `time`, after the first.
+    pub(crate) fn rows_by(&self, time: f64) -> f64 {
+        intervals(time, self.row_interval)
+    }
+
+    pub(crate) fn frames_by(&self, time: f64) -> f64 {
+        intervals(
+            time + EARLY * self.row_interval.min(self.frame_interval),
+            self.frame_interval,
+        )
+    }
+
     pub(crate) fn point_probes(&self) -> impl Iterator<Item = &Probe<D>> {
         self.probes.iter().filter(|probe| !probe.is_line())
     }

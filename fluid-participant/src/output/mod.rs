@@ -40,11 +40,6 @@ pub(crate) struct Recorder<const D: usize> {
     pub warnings: Warnings<D>,
 }
 
-/// The number of whole intervals up to `time`, allowing for rounding.
-fn intervals(time: f64, interval: f64) -> f64 {
-    (time / interval + 1e-6).floor()
-}
-
 pub(crate) fn failed(error: OutputError) -> Error {
     Error::Failed(error.to_string())
 }
@@ -85,8 +80,8 @@ impl<const D: usize> Recorder<D> {
 
     /// The next time after `time` at which something is due.
     pub(crate) fn next_due(&self, time: f64) -> f64 {
-        let [row, frame] = [self.plan.row_interval, self.plan.frame_interval]
-            .map(|interval| (intervals(time, interval) + 1.0) * interval);
+        let row = (self.plan.rows_by(time) + 1.0) * self.plan.row_interval;
+        let frame = (self.plan.frames_by(time) + 1.0) * self.plan.frame_interval;
         // A frame waits for a row that follows closely, so that no step has to be very short.
         if row - frame < 0.5 * self.plan.row_interval.min(self.plan.frame_interval) {
             row
@@ -116,14 +111,10 @@ impl<const D: usize> Recorder<D> {
             sum.add(std::mem::take(new));
         }
         let time = simulation.progress.time;
-        let is_due = |last: f64, interval: f64| {
-            intervals(time, interval) > intervals(last, interval)
-                || time >= run.end_time() * (1.0 - 1e-12)
-        };
-        let (rows, frame) = (
-            is_due(self.ledger.last_row, self.plan.row_interval),
-            is_due(self.ledger.last_frame, self.plan.frame_interval),
-        );
+        let is_end = time >= run.end_time() * (1.0 - 1e-12);
+        let rows = is_end || self.plan.rows_by(time) > self.plan.rows_by(self.ledger.last_row);
+        let frame =
+            is_end || self.plan.frames_by(time) > self.plan.frames_by(self.ledger.last_frame);
         if rows {
             self.write_rows(simulation, run).map_err(failed)?;
         }

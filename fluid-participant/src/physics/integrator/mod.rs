@@ -124,7 +124,7 @@ impl KickAndDrift {
             kick,
             dt,
             mobility: shifting::mobility(model, dt),
-            largest_shift: shifting::LARGEST_SHIFT * model.h / dt,
+            largest_shift: shifting::largest_speed(model, dt),
         }
     }
 

@@ -135,7 +135,7 @@ impl<R: Real, const D: usize> Simulation<R, D> {
             self.update_density(0.0);
         }
         self.update_forces();
-        self.kick_and_drift(0.0, 1.0);
+        self.kick_and_drift(0.0, self.model.step_at_rest());
         self.particles.velocity.fill(Default::default());
         self.keep_lists_valid();
         let halo = &mut self.subdomain.halo;

@@ -14,7 +14,7 @@ use crate::physics::particles::{Block, CLUSTER, Lanes, Real};
 use glissade_geometry::Vector;
 
 /// No step shifts a particle farther than this, in h: about as far as the fastest flow carries it.
-pub(crate) const LARGEST_SHIFT: f64 = 0.1;
+const LARGEST_SHIFT: f64 = 0.1;
 
 /// Beside an interface, the strain in one step from which on particles are shifted in full. A shear
 /// layer of five spacings has that much at the largest speed.
@@ -63,11 +63,28 @@ impl<R: Real, S: Simd, const D: usize> PairSum<R, S, D> for ConcentrationGradien
     }
 }
 
+/// A step shorter than this share of the stable one shifts particles less, in proportion. Otherwise δu
+/// would grow without bound, and with it the δu·∇u of the next, longer kick.
+const SHORTEST_FULL_STEP: f64 = 0.25;
+
+/// The time over which one full shift is spread, in a step of `dt`.
+fn duration<const D: usize>(model: &Model<D>, dt: f64) -> f64 {
+    match model.scheme {
+        Scheme::Ale(_) => dt.max(SHORTEST_FULL_STEP * model.step_at_rest()),
+        Scheme::Paper { .. } => dt,
+    }
+}
+
+/// The largest |δu| in a step of `dt`.
+pub(crate) fn largest_speed<const D: usize>(model: &Model<D>, dt: f64) -> f64 {
+    LARGEST_SHIFT * model.h / duration(model, dt)
+}
+
 /// −δu over h ∇C, in a step of `dt`.
 pub(crate) fn mobility<const D: usize>(model: &Model<D>, dt: f64) -> f64 {
     let (h, c) = (model.h, model.fluid.sound_speed);
     match model.scheme {
-        Scheme::Ale(ale) => ale.shifting * h / dt,
+        Scheme::Ale(ale) => ale.shifting * h / duration(model, dt),
         Scheme::Paper { background } => background * c * c * dt / h,
     }
 }

@@ -163,3 +163,27 @@ fn a_velocity_that_is_not_a_number_ends_the_run() {
         "{fault:?}"
     );
 }
+
+#[test]
+fn a_sliver_of_a_step_does_not_disturb_the_flow() {
+    let energy = |sliver: bool| {
+        let swirl =
+            |x: &Vector<2>, _| Vector::from([x.y, x.x].map(|it| (it * std::f64::consts::PI).sin()));
+        let filling = Filling {
+            velocity: Profile::new(swirl),
+            ..Filling::default()
+        };
+        let mut flow = start::<f32, 2>(
+            model([20, 20], [true; 2], Scheme::ALE),
+            Vec::new(),
+            &filling,
+        );
+        run(&mut flow, 0.3);
+        if sliver {
+            run(&mut flow, 1e-10);
+        }
+        run(&mut flow, 0.1);
+        flow.view().survey().kinetic_energy
+    };
+    assert!((energy(true) / energy(false) - 1.0).abs() < 1e-4);
+}
