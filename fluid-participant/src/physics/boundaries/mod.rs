@@ -3,6 +3,8 @@
 
 mod adami;
 mod clusters;
+pub(crate) mod container;
+pub(crate) mod edges;
 mod load;
 mod motion;
 pub(crate) mod openings;

@@ -1,7 +1,10 @@
 //! A wall's geometry and settings.
 
+use std::sync::Arc;
+
 use glissade_geometry::{Aabb, Shape, Surface, Vector};
 
+use super::edges::Edges;
 use super::{ClosestPoint, Load, Motion};
 use crate::physics::model::{Domain, VectorProfile};
 
@@ -31,8 +34,8 @@ pub(crate) struct Wall<const D: usize> {
     /// The sign of the shape's distance in the fluid.
     pub wet_sign: f64,
     pub surface: Surface<D>,
-    /// For each node, whether the mesh ends there.
-    pub on_rim: Vec<bool>,
+    /// Found when the fluid is filled in.
+    pub edges: Arc<Edges>,
     /// Empty unless the flow has a reference pressure.
     pub wet_shares: Vec<[f64; D]>,
     /// The nodes before any displacement.
@@ -61,7 +64,7 @@ impl<const D: usize> Wall<D> {
             shape: None,
             wet_sign: 1.0,
             wet_shares: Vec::new(),
-            on_rim: rim_nodes(&surface),
+            edges: Arc::default(),
             reference: surface.nodes().to_vec(),
             surface,
             velocity: vec![Vector::zeros(); nodes],
@@ -84,12 +87,6 @@ impl<const D: usize> Wall<D> {
 
     pub(crate) fn is_coupled(&self) -> bool {
         matches!(self.motion, Motion::Coupled(_))
-    }
-
-    #[inline]
-    pub(crate) fn is_on_rim(&self, at: &ClosestPoint<D>) -> bool {
-        let nodes = self.surface.facets()[at.facet as usize];
-        !at.is_on_face() && (0..D).all(|a| at.weights[a] == 0.0 || self.on_rim[nodes[a] as usize])
     }
 
     /// The periodic image of `x` that is nearest to the wall.
@@ -126,26 +123,6 @@ impl<const D: usize> Wall<D> {
             self.surface.facet(closest.facet).area_normal().normalize(),
         ))
     }
-}
-
-/// The nodes of those edges that only one facet has. In 2D an edge is a single node.
-fn rim_nodes<const D: usize>(surface: &Surface<D>) -> Vec<bool> {
-    let edge = |facet: &[u32; D], first: usize| {
-        let (a, b) = (facet[first], facet[(first + D - 2) % D]);
-        [a.min(b), a.max(b)]
-    };
-    let facets = surface.facets().iter();
-    let mut edges: Vec<_> = facets
-        .flat_map(|facet| (0..D).map(move |a| edge(facet, a)))
-        .collect();
-    edges.sort_unstable();
-    let mut on_rim = vec![false; surface.nodes().len()];
-    for same in edges.chunk_by(PartialEq::eq).filter(|same| same.len() == 1) {
-        same[0]
-            .iter()
-            .for_each(|&node| on_rim[node as usize] = true);
-    }
-    on_rim
 }
 
 /// A shape moves as a whole, so any facet of its mesh gives its velocity.

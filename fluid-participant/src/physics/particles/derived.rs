@@ -18,8 +18,8 @@ pub(crate) struct Derived<R, const D: usize> {
     pub advection: Field<R, D>,
     /// From 0 in the bulk to 1 at a free surface.
     pub surface_indicator: Vec<Indicator>,
-    /// The same, at a free surface or a fluid of another density.
-    pub interface_indicator: Vec<Indicator>,
+    /// How far the consistent pressure force has changed over to the symmetric one.
+    pub symmetric_share: Vec<Indicator>,
     /// Empty unless the pressure force is the consistent one.
     pub renormalisation: Vec<Renormalisation<R, D>>,
     /// η / (ρ₀ h), and h ∇u by columns. Both are empty where no viscosity varies.
@@ -60,7 +60,7 @@ impl<R: Real, const D: usize> Derived<R, D> {
         self.pressure.resize(clusters);
         self.advection.resize(clusters);
         fit(&mut self.surface_indicator, clusters, Default::default);
-        fit(&mut self.interface_indicator, clusters, Default::default);
+        fit(&mut self.symmetric_share, clusters, Default::default);
         if model.pressure_force == PressureForce::Consistent {
             fit(&mut self.renormalisation, clusters, || Renormalisation {
                 inverse: [Block::default(); D],

@@ -2,7 +2,7 @@
 
 use fearless_simd::dispatch;
 use glissade_geometry::Vector;
-use nalgebra::SMatrix;
+use nalgebra::{Matrix6, SMatrix, Vector6};
 use rayon::prelude::*;
 
 use crate::physics::boundaries::{BoundaryParticles, Context, FluidMeans, Outlet, WallParticle};
@@ -138,7 +138,7 @@ impl<R: Real, const D: usize> BoundaryPass<'_, R, D> {
     }
 
     /// Unless a buffer particle is on its way out, the fluid's velocity where its row meets the
-    /// opening, by a fit that is linear across the opening. A row that enters then moves as one and keeps its spacing, though its back is too
+    /// opening, by a fit that is quadratic across the opening. A row that enters then moves as one and keeps its spacing, though its back is too
     /// far from the fluid to feel it.
     fn entering_velocity(
         &self,
@@ -152,21 +152,21 @@ impl<R: Real, const D: usize> BoundaryPass<'_, R, D> {
         }
         let (model, axis) = (self.context.model, opening.side.axis);
         let mouth = opening.project(&model.domain, x);
-        // The monomial along the axis is replaced by one.
-        let (mut matrix, mut sums) = (SMatrix::<f64, D, D>::zeros(), SMatrix::<f64, D, D>::zeros());
+        let (mut matrix, mut sums) = (Matrix6::zeros(), SMatrix::<f64, 6, D>::zeros());
         self.neighbours.for_each_around(
             model,
             &particles.state(),
             &mouth,
-            |slot, mut terms, weight| {
-                terms[axis] = 1.0;
-                matrix.ger(weight, &terms, &terms, 1.0);
+            |slot, offset, weight| {
+                let [s, t] = [1, 2].map(|k| if k < D { offset[(axis + k) % D] } else { 0.0 });
+                let terms = Vector6::new(1.0, s, s * s, t, s * t, t * t);
+                matrix.syger(weight, &terms, &terms, 1.0);
                 sums.ger(weight, &terms, &particles.velocity.vector(slot), 1.0);
             },
         );
-        for a in (0..D).filter(|&a| a != axis) {
-            matrix[(a, a)] += RIDGE * matrix[(axis, axis)];
+        for term in 1..6 {
+            matrix[(term, term)] += RIDGE * matrix[(0, 0)];
         }
-        Some(matrix.cholesky()?.solve(&sums).row(axis).transpose())
+        Some(matrix.cholesky()?.solve(&sums).row(0).transpose())
     }
 }

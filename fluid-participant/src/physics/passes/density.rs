@@ -103,7 +103,7 @@ impl<const D: usize> DensityPass<'_, D> {
             if_used(&mut derived.viscosity, state.kind.len()),
             if_used(&mut derived.velocity_gradient, state.kind.len()),
             if_used(&mut derived.renormalisation, state.kind.len()),
-            &mut derived.interface_indicator[..],
+            &mut derived.symmetric_share[..],
         );
         clusters.into_par_iter().with_min_len(TASK).for_each(
             |(
@@ -117,7 +117,7 @@ impl<const D: usize> DensityPass<'_, D> {
                 viscosity,
                 velocity_gradient,
                 renormalisation,
-                interface_indicator,
+                symmetric_share,
             )| {
                 let Some(pairs) = pairs else { return };
                 let cluster = pairs.cluster;
@@ -131,7 +131,7 @@ impl<const D: usize> DensityPass<'_, D> {
                         viscosity,
                         velocity_gradient,
                         renormalisation,
-                        interface_indicator,
+                        symmetric_share,
                     },
                 );
                 let ([old], [kind]) = (&state.compression[cluster].0, &state.kind[cluster].0);
@@ -159,7 +159,7 @@ struct Results<'a, R, const D: usize> {
     advection: &'a mut Block<R, D>,
     surface_indicator: &'a mut Indicator,
     concentration_gradient: &'a mut Block<R, D>,
-    interface_indicator: &'a mut Indicator,
+    symmetric_share: &'a mut Indicator,
     renormalisation: Option<&'a mut Renormalisation<R, D>>,
     viscosity: Option<&'a mut Block<R, 1>>,
     velocity_gradient: Option<&'a mut Columns<R, D>>,
@@ -215,6 +215,7 @@ impl<R: Real, const D: usize> Step<'_, R, D> {
             .at(&state.position[cluster].vector(0), context.time);
         let mut hydrostatic = density_diffusion::hydrostatic_gradient(model, &b);
         let (mut sums, mut deficiency) = (DensitySums::zero(), [0.0; CLUSTER]);
+        let mut at_interface = [0.0; CLUSTER];
         if model.has_interface() {
             // These sums take the hydrostatic part out by themselves.
             let mut support = self.pair_loop.at_interface(pairs, &hydrostatic, &mut sums);
@@ -226,11 +227,11 @@ impl<R: Real, const D: usize> Step<'_, R, D> {
                 *results.surface_indicator =
                     Indicator::new(deficiency.map(free_surface::indicator));
             }
-            *results.interface_indicator = Indicator::new(std::array::from_fn(|lane| {
+            at_interface = std::array::from_fn(|lane| {
                 let between =
                     consistent_pressure::BETWEEN_FLUIDS.at(support.contrast.0[0][lane].get().abs());
                 free_surface::indicator(deficiency[lane]).max(between)
-            }));
+            });
             *results.concentration_gradient = support.concentration_gradient;
         } else {
             self.pair_loop.in_bulk(pairs, &mut sums);
@@ -270,8 +271,14 @@ impl<R: Real, const D: usize> Step<'_, R, D> {
                 c * dt / model.h,
             ));
         }
-        if model.has_interface() && dt > 0.0 {
-            shifting::follow_strain(results.concentration_gradient, &strain, step);
+        if model.has_interface() {
+            let shifted = shifting::share_by_strain(&strain, model.step_at_rest() / model.h);
+            *results.symmetric_share = Indicator::new(std::array::from_fn(|lane| {
+                at_interface[lane].max(1.0 - shifted[lane].get())
+            }));
+            if dt > 0.0 {
+                shifting::follow_strain(results.concentration_gradient, &strain, step);
+            }
         }
         let lead = R::of(if dt > 0.0 {
             sound_damping::lead(model, ale)
@@ -312,7 +319,8 @@ impl<R: Real, const D: usize> Step<'_, R, D> {
             .of_cluster(self.state.phase, cluster);
         let mut deformation = Deformation::default();
         for at in Register::all::<R>(simd, cluster) {
-            let [inverse, of_velocity] = sums.gradient.inverses(at, has_walls);
+            let [inverse, of_velocity] =
+                sums.gradient.inverses(at, has_walls, model.has_interface());
             let gradient = sums.gradient.renormalised(at, &of_velocity);
             if let Some(kept) = &mut results.renormalisation {
                 at.store_columns(&mut kept.inverse, &inverse);

@@ -4,7 +4,7 @@ use rayon::prelude::*;
 
 use super::momentum_sums::MomentumLoop;
 use crate::physics::boundaries::sliding::{LEAST_DISTANCE, Projections, acting};
-use crate::physics::boundaries::{BoundaryParticles, Context, Wall};
+use crate::physics::boundaries::{BoundaryParticles, Context, Wall, container};
 use crate::physics::model::Model;
 use crate::physics::neighbours::{Neighbourhood, Pairs};
 use crate::physics::particles::{CLUSTER, Derived, Particles, Real, TASK};
@@ -87,6 +87,7 @@ pub(crate) fn sum<R: Real, const D: usize>(
             }
         }
     }
+    container::balance(walls, projections, mass);
     if !boundary.wall_particles.is_empty() {
         for (wall, x, force) in boundary.wall_forces(particles, mass / model.h) {
             let wall = &mut walls[wall];

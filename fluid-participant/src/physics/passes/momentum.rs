@@ -127,13 +127,13 @@ impl<R: Real, const D: usize> Pass<'_, R, D> {
             )
         };
         let mut sum = differences(forces);
-        let (is_consistent, interface) = (
+        let (is_consistent, change_over) = (
             model.has_consistent_pressure(),
-            &self.derived.interface_indicator[cluster],
+            &self.derived.symmetric_share[cluster],
         );
         let symmetric_share = |lane: usize| {
             if is_consistent {
-                interface.at(lane)
+                change_over.at(lane)
             } else {
                 1.0
             }
@@ -174,8 +174,10 @@ impl<R: Real, const D: usize> Pass<'_, R, D> {
         let friction = forces.friction;
         let mut consistent =
             consistent_pressure::renormalise(&sum, &self.derived.renormalisation[cluster].inverse);
+        let mut last_lane = CLUSTER;
         for projection in projections.iter_mut().filter(|it| it.acts()) {
             let lane = usize::from(projection.lane);
+            let is_nearest = std::mem::replace(&mut last_lane, lane) != lane;
             let particle = self.particle(cluster, lane);
             let load = consistent_pressure::load(projection, &particle, &consistent.vector(lane));
             let share = 1.0 - symmetric_share(lane);
@@ -189,19 +191,34 @@ impl<R: Real, const D: usize> Pass<'_, R, D> {
                 ),
             };
             forces.friction.add_vector(lane, &(profile * share));
-            projection.reaction += (profile - load) * (share * self.reaction_scale(&particle));
+            let scale = share * self.reaction_scale(&particle);
+            projection.reaction += (profile - load) * scale;
+            if projection.wall(context).edges.encloses {
+                // The symmetric force conserves momentum. The nearest wall stands for what the particle's own differs by.
+                let push = pressure_gradient::wall(model.h, projection, &particle);
+                let excess = (consistent.vector(lane) - forces.pressure.vector(lane))
+                    * f64::from(is_nearest);
+                projection.remainder = (load + push + excess) * scale;
+            }
         }
         let [factors] = &self.derived.renormalisation[cluster].laplacian.0;
+        shifting::nudge(
+            model,
+            &self.state.position[cluster],
+            factors,
+            &mut forces.concentration_gradient,
+        );
         let factors: [R; CLUSTER] = std::array::from_fn(|lane| {
-            R::of(1.0) + (factors[lane] - R::of(1.0)) * R::of((1.0 - interface.at(lane)))
+            R::of(1.0) + (factors[lane] - R::of(1.0)) * R::of(1.0 - change_over.at(lane))
         });
         for component in &mut forces.friction.0 {
             (0..CLUSTER).for_each(|lane| component[lane] *= factors[lane]);
         }
-        for lane in (0..CLUSTER).filter(|&lane| model.has_interface() && interface.at(lane) > 0.0) {
+        for lane in (0..CLUSTER).filter(|&lane| model.has_interface() && change_over.at(lane) > 0.0)
+        {
             let blend = consistent
                 .vector(lane)
-                .lerp(&forces.pressure.vector(lane), interface.at(lane));
+                .lerp(&forces.pressure.vector(lane), change_over.at(lane));
             consistent.set_vector(lane, &blend);
         }
         forces.pressure = consistent;

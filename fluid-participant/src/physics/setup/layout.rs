@@ -6,7 +6,7 @@ use super::lattice::Lattice;
 use super::wetting::orient_walls;
 use super::{Filling, SetupError};
 use crate::physics::boundaries::openings::BUFFER_LAYERS;
-use crate::physics::boundaries::{Method, Wall, WallParticle};
+use crate::physics::boundaries::{Method, Wall, WallParticle, edges};
 use crate::physics::kernel::SUPPORT;
 use crate::physics::model::{Model, Side};
 use crate::physics::parallel::Partition;
@@ -80,6 +80,7 @@ impl<const D: usize> Layout<D> {
             &mut walls,
             space().map(|point| lattice.position(point)),
         )?;
+        edges::find(&model, &mut walls);
         buffers.iter().for_each(|it| taken[it.point] = true);
         let wall_particles = fill_adami_walls(&lattice, &model, &walls, &mut taken)?;
         Ok(Self {

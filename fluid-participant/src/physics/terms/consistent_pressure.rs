@@ -3,7 +3,9 @@
 //!
 //! It is exact for a linear pressure on any arrangement of particles, so the pressure's level has no
 //! effect. It conserves momentum only to the order of the method. It needs a full support of one
-//! density, and changes over to `pressure_gradient` at a free surface and between fluids.
+//! density, and changes over to `pressure_gradient` at a free surface and between fluids. It also
+//! needs shifting to keep the particles in order, and without it feeds gravity waves. So in a flow
+//! with an interface, where shifting follows the strain, this force does too.
 
 use glissade_geometry::Vector;
 

@@ -31,6 +31,36 @@ pub(crate) fn standoff<const D: usize>(projection: &Projection<D>) -> Vector<D> 
     projection.plane.direction * (STANDOFF - projection.plane.distance).max(0.0)
 }
 
+/// A lattice that the flow stretches has no concentration gradient, by symmetry, until its rows are so
+/// far apart that it breaks up in a burst of sound. So it is nudged once D / tr M passes this, which
+/// it does when its cells are 1.7 times as long as wide.
+const STRETCHED: f64 = 1.01;
+
+/// The nudge of h ∇C, over the excess. It need only be far above rounding.
+const NUDGE: f64 = 0.1;
+
+/// Cycles of the nudge in one h. They are far from rational, so that no lattice repeats them.
+const NUDGE_WAVES: [f64; 3] = [0.819_173, 0.671_044, 0.549_700];
+
+/// Adds the nudge to h ∇C. `stretch` is D / tr M.
+#[inline]
+pub(crate) fn nudge<R: Real, const D: usize>(
+    model: &Model<D>,
+    position: &Block<f64, D>,
+    stretch: &[R; CLUSTER],
+    concentration_gradient: &mut Block<R, D>,
+) {
+    for lane in (0..CLUSTER).filter(|&lane| stretch[lane] > R::of(STRETCHED)) {
+        let x = (model.domain.wrap(position.vector(lane)) - model.domain.bounds.min) / model.h;
+        let wave = |a: usize, _| {
+            let cycles: f64 = (0..D).map(|b| x[b] * NUDGE_WAVES[(a + b) % 3]).sum();
+            4.0 * (cycles - cycles as i64 as f64 - 0.5).abs() - 1.0
+        };
+        let size = NUDGE * (stretch[lane].get() - STRETCHED);
+        concentration_gradient.add_vector(lane, &(Vector::from_fn(wave) * size));
+    }
+}
+
 /// The pair part. −F times its sum is h ∇C. The wall part is `Moments::gradient`.
 pub(crate) struct ConcentrationGradient<R: Real, S: Simd, const D: usize> {
     pub sum: [Lanes<R, S>; D],
@@ -112,11 +142,15 @@ pub(crate) fn follow_strain<R: Real, const D: usize>(
     strain: &Block<R, 1>,
     step: f64,
 ) {
-    let shares = strain.0[0]
-        .map(|square| R::of((square.get().abs().sqrt() * (step / FULL_STRAIN)).min(1.0)));
+    let shares = share_by_strain(strain, step);
     for component in &mut concentration_gradient.0 {
         (0..CLUSTER).for_each(|lane| component[lane] *= shares[lane]);
     }
+}
+
+/// The share of the full shift that `follow_strain` leaves.
+pub(crate) fn share_by_strain<R: Real>(strain: &Block<R, 1>, step: f64) -> [R; CLUSTER] {
+    strain.0[0].map(|square| R::of((square.get().abs().sqrt() * (step / FULL_STRAIN)).min(1.0)))
 }
 
 /// One pair's share of ∇C.

@@ -21,6 +21,12 @@ const TRUST: Ramp = Ramp {
     to: 0.75,
 };
 
+/// Without an interface, only a kink or a narrow gap empties a support, and M⁻¹ is right there.
+const TRUST_WITHOUT_INTERFACE: Ramp = Ramp {
+    from: 0.2,
+    to: 0.45,
+};
+
 /// Walls alone take the determinant of M down to about 0.4, in 3D. M⁻¹ is scaled back below this.
 const LEAST_DETERMINANT: f64 = 0.15;
 
@@ -157,19 +163,25 @@ impl<R: Real, const D: usize> GradientSums<R, D> {
         &self,
         at: Register<S>,
         has_walls: bool,
+        has_interface: bool,
     ) -> [Tensor<R, S, D>; 2] {
+        let trust = if has_interface {
+            TRUST
+        } else {
+            TRUST_WITHOUT_INTERFACE
+        };
         let m = at.load_columns(&self.moment);
         let of_pressure = adjugate::<R, S, D>(at, &m);
         if !has_walls {
-            return [faded::<R, S, D>(of_pressure, of_pressure.1); 2];
+            return [faded::<R, S, D>(of_pressure, of_pressure.1, trust); 2];
         }
         let fullness =
             adjugate::<R, S, D>(at, &plus::<R, S, D>(m, at.load_columns(&self.along_walls))).1;
         let of_velocity =
             adjugate::<R, S, D>(at, &plus::<R, S, D>(m, at.load_columns(&self.adhering)));
         [
-            faded::<R, S, D>(of_pressure, fullness),
-            faded::<R, S, D>(of_velocity, fullness),
+            faded::<R, S, D>(of_pressure, fullness, trust),
+            faded::<R, S, D>(of_velocity, fullness, trust),
         ]
     }
 
@@ -250,8 +262,9 @@ fn plus<R: Real, S: Simd, const D: usize>(
 fn faded<R: Real, S: Simd, const D: usize>(
     (mut inverse, determinant): (Tensor<R, S, D>, Lanes<R, S>),
     fullness: Lanes<R, S>,
+    trust: Ramp,
 ) -> Tensor<R, S, D> {
-    let trust = ((fullness - R::of(TRUST.from)) * R::of(1.0 / (TRUST.to - TRUST.from)))
+    let trust = ((fullness - R::of(trust.from)) * R::of(1.0 / (trust.to - trust.from)))
         .max(R::of(0.0))
         .min(R::of(1.0));
     let scale = trust / determinant.max(R::of(LEAST_DETERMINANT));

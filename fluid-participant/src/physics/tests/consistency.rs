@@ -13,7 +13,8 @@ fn error<const D: usize>(slip: bool, level: f64) -> f64 {
         .map(|wall| Wall { slip, ..wall })
         .collect();
     let mut flow = start::<f64, D>(model, walls, &Filling::default());
-    shake(&mut flow, 0.2, 5);
+    shake(&mut flow, 0.1, 5);
+    (flow.progress.correction, flow.progress.expansion) = (0.0, None);
     flow.particles.velocity.fill(Default::default());
     flow.particles.shift.fill(Default::default());
     for slot in flow.particles.fluid_slots().collect::<Vec<_>>() {

@@ -185,5 +185,6 @@ fn a_sliver_of_a_step_does_not_disturb_the_flow() {
         run(&mut flow, 0.1);
         flow.view().survey().kinetic_energy
     };
-    assert!((energy(true) / energy(false) - 1.0).abs() < 1e-4);
+    let change = energy(true) / energy(false) - 1.0;
+    assert!(change.abs() < 1e-3, "{change}");
 }

@@ -165,7 +165,8 @@ fn a_right_angled_corner_has_the_density_of_the_bulk() {
         flow.view().survey().density_error
     }
     // The kernel's sum over a square lattice is itself off by 6e-5.
-    assert!(spread::<2>() < 6e-5 && spread::<3>() < 6e-5);
+    let spreads = [spread::<2>(), spread::<3>()];
+    assert!(largest(spreads) < 6e-5, "{spreads:?}");
 }
 
 #[test]

@@ -10,6 +10,7 @@ use super::Projection;
 use super::corners::Corners;
 use super::overlap::PARALLEL;
 use crate::physics::boundaries::Context;
+use crate::physics::ramp::Ramp;
 
 /// The least half-width of the patch, in h. The patches of a resting layer then tile the wall.
 const LEAST_HALF_WIDTH: f64 = 0.5;
@@ -18,6 +19,13 @@ const LEAST_HALF_WIDTH: f64 = 0.5;
 /// overfill their support. By the virial of that balance, half of the geometric excess remains.
 /// At a corner, where the lattices are cut off, all of it does.
 const REMAINING: f64 = 0.5;
+
+/// A kink is concave by how far the wall rises within the patch, over its half-width. A wall that only
+/// bends before a convex corner rises less.
+const CONCAVE: Ramp = Ramp {
+    from: 0.05,
+    to: 0.15,
+};
 
 /// The wall's area normal for each area of particles, less the projection's own direction. `x` is the
 /// image of the particle that was projected.
@@ -43,13 +51,15 @@ pub(super) fn area_correction<const D: usize>(
         }
         let closest = wall.surface.slide(&x, own.facet);
         let towards = closest.point - x;
-        let is_concave = (closest.point - own.point).dot(&e) < 0.0;
-        // Beyond a sharp kink or a rim, other projections have the area.
-        let is_kink = is_concave && towards.dot(&e) < PARALLEL.from * towards.norm();
-        match is_kink || (!wall.two_sided && wall.is_on_rim(&closest)) {
-            true => own.point + step,
-            false => closest.point,
-        }
+        let rise = (own.point - closest.point).dot(&e) / half_width;
+        let turn = 1.0 - PARALLEL.at(towards.dot(&e) / towards.norm().max(f64::MIN_POSITIVE));
+        // Beyond a sharp concave kink or a rim, other projections have the area.
+        let beyond = if wall.is_on_rim(&closest) {
+            1.0
+        } else {
+            CONCAVE.at(rise) * turn
+        };
+        closest.point.lerp(&(own.point + step), beyond)
     };
     let frame = basis(&e);
     let chord = |a: usize| {
@@ -63,7 +73,7 @@ pub(super) fn area_correction<const D: usize>(
         Vector::from_fn(|a, _| s[(a + 1) % 3] * t[(a + 2) % 3] - s[(a + 2) % 3] * t[(a + 1) % 3])
     };
     let sharpness = if projection.near_corner {
-        Corners::find(context, projection, 0.0).sharpness()
+        Corners::find(context, projection).sharpness()
     } else {
         0.0
     };

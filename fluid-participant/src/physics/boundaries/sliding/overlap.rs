@@ -9,6 +9,7 @@ use arrayvec::ArrayVec;
 use glissade_geometry::Vector;
 
 use super::lattice::{Plane, REACH};
+use crate::physics::boundaries::edges::SHARP;
 use crate::physics::ramp::Ramp;
 
 /// The most projections of one particle.
@@ -17,7 +18,10 @@ pub(super) const MOST_PROJECTIONS: usize = 12;
 /// How far two planes count as one, by the cosine between them: wholly within 26 degrees, as the
 /// facets of a smooth wall are. Their lattices then differ by less than a wall's curvature does, and
 /// both come from the table.
-pub(super) const PARALLEL: Ramp = Ramp { from: 0.8, to: 0.9 };
+pub(super) const PARALLEL: Ramp = Ramp {
+    from: 0.8,
+    to: SHARP,
+};
 
 /// At a sharper kink, a new projection takes effect over this distance, in h. It is below the
 /// clearance, so the walls of a right-angled corner always act in full.

@@ -41,6 +41,8 @@ pub(crate) struct Projection<const D: usize> {
     pub area_correction: Vector<D>,
     /// The force on the wall over the mass of a particle of phase 0.
     pub reaction: Vector<D>,
+    /// What `reaction` lacks of the momentum that the particle gains from this wall. See `container`.
+    pub remainder: Vector<D>,
 }
 
 /// The wall data of one cluster.
@@ -136,7 +138,7 @@ pub(super) fn measure<const D: usize>(
             .table
             .moments(plane, share.as_ref().map_or(1.0, Share::of_area), &b);
         let corners = match projection.near_corner {
-            true => Corners::find(context, projection, 0.0),
+            true => Corners::find(context, projection),
             false => Corners::default(),
         };
         projection.moments = if corners.is_empty() && share.as_ref().is_none_or(Share::is_uniform) {
@@ -175,6 +177,7 @@ impl<const D: usize> Projection<D> {
             moments: Moments::zero(),
             area_correction: zero,
             reaction: zero,
+            remainder: zero,
         }
     }
 

@@ -3,7 +3,7 @@
 use arrayvec::ArrayVec;
 use glissade_geometry::Vector;
 
-use super::corners::Corners;
+use super::corners;
 use super::curvature::area_correction;
 use super::lattice::Plane;
 use super::overlap::MOST_PROJECTIONS;
@@ -100,9 +100,7 @@ impl<const D: usize> Context<'_, D> {
                     let image = projection
                         .wall(self)
                         .image(domain, &self.model.within_openings(&x));
-                    let corners = Corners::find(self, projection, reach - SUPPORT);
-                    (projection.near_corner, projection.near_rim) =
-                        (!corners.is_empty(), corners.has_rim);
+                    corners::look_ahead(self, projection, reach - SUPPORT);
                     projection.area_correction = area_correction(self, projection, &image);
                 }
                 measure(self, &x, &mut projections);

@@ -1,0 +1,198 @@
+//! The edges at which a wall's mesh ends or turns sharply away. In 2D an edge is a single node.
+
+use std::sync::Arc;
+
+use glissade_geometry::Vector;
+
+use super::{ClosestPoint, Wall};
+use crate::physics::model::Model;
+
+/// A rim that is this near another wall or a side of the domain, in h, is joined to it.
+const JOINT: f64 = 0.25;
+
+/// Facets meet at a sharp edge if the cosine between their normals is below this: beyond 26 degrees.
+pub(super) const SHARP: f64 = 0.9;
+
+/// A facet lists the edges within this distance, in h: the support, the skin, and room for a wall
+/// that is compressed.
+const LISTED: f64 = 5.0;
+
+#[derive(Clone, Copy)]
+pub(super) struct Edge {
+    pub ends: [u32; 2],
+    pub kind: EdgeKind,
+}
+
+/// A wing is the remaining node of a facet at the edge.
+#[derive(Clone, Copy)]
+pub(super) enum EdgeKind {
+    /// The mesh ends, and another wall or an opening goes on.
+    Rim,
+    /// A sheet ends in the fluid.
+    Free { wing: u32 },
+    /// The fluid lies around the outside of two facets.
+    Convex { wings: [u32; 2] },
+}
+
+#[derive(Default)]
+pub(crate) struct Edges {
+    /// For each facet. It is empty where the wall has no edges.
+    near: Vec<Vec<Edge>>,
+    /// For each node.
+    on_rim: Vec<bool>,
+    /// Whether the mesh is closed, with the fluid inside.
+    pub encloses: bool,
+}
+
+impl Edge {
+    /// The vector from `x` to the nearest point of the edge.
+    #[inline]
+    pub(super) fn towards<const D: usize>(&self, nodes: &[Vector<D>], x: &Vector<D>) -> Vector<D> {
+        let [start, end] = self.ends.map(|node| nodes[node as usize] - x);
+        let along = end - start;
+        start
+            + along
+                * (-start.dot(&along) / along.norm_squared().max(f64::MIN_POSITIVE)).clamp(0.0, 1.0)
+    }
+}
+
+impl<const D: usize> Wall<D> {
+    #[inline]
+    pub(super) fn edges_near(&self, at: &ClosestPoint<D>) -> &[Edge] {
+        self.edges
+            .near
+            .get(at.facet as usize)
+            .map_or(&[], Vec::as_slice)
+    }
+
+    #[inline]
+    pub(super) fn is_on_rim(&self, at: &ClosestPoint<D>) -> bool {
+        let nodes = self.surface.facets()[at.facet as usize];
+        !at.is_on_face()
+            && (0..D).all(|a| at.weights[a] == 0.0 || self.edges.on_rim[nodes[a] as usize])
+    }
+}
+
+/// For walls whose normals point into the fluid.
+pub(crate) fn find<const D: usize>(model: &Model<D>, walls: &mut [Wall<D>]) {
+    let (reach, inside) = (JOINT * model.h, model.domain.bounds.grown(-JOINT * model.h));
+    for index in 0..walls.len() {
+        let is_joined = |x: &Vector<D>| {
+            let mut others = walls.iter().enumerate().filter(|other| other.0 != index);
+            inside.distance_squared(x) > 0.0
+                || others.any(|(_, other)| other.closest(x, reach).is_some())
+        };
+        if walls[index].shape.is_none() {
+            walls[index].edges = Arc::new(of_mesh(&walls[index], model.h, is_joined));
+        }
+    }
+}
+
+/// One side of a facet.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+struct HalfEdge {
+    ends: [u32; 2],
+    facet: u32,
+    wing: u32,
+}
+
+fn of_mesh<const D: usize>(
+    wall: &Wall<D>,
+    h: f64,
+    is_joined: impl Fn(&Vector<D>) -> bool,
+) -> Edges {
+    let (surface, nodes) = (&wall.surface, wall.surface.nodes());
+    let mut halves = Vec::new();
+    for (corners, facet) in surface.facets().iter().zip(0..) {
+        halves.extend((0..D).map(|first| {
+            let (a, b) = (corners[first], corners[(first + D - 2) % D]);
+            HalfEdge {
+                ends: [a.min(b), a.max(b)],
+                facet,
+                wing: corners[(first + D - 1) % D],
+            }
+        }));
+    }
+    halves.sort_unstable();
+    let mut edges = Edges {
+        on_rim: vec![false; nodes.len()],
+        ..Edges::default()
+    };
+    let (mut found, mut adjacent) = (Vec::new(), vec![Vec::new(); surface.facets().len()]);
+    let mut is_closed = true;
+    for same in halves.chunk_by(|a, b| a.ends == b.ends) {
+        let ends = same[0].ends;
+        let kind = match *same {
+            [only] => {
+                is_closed = false;
+                if wall.two_sided && !ends.iter().all(|&node| is_joined(&nodes[node as usize])) {
+                    EdgeKind::Free { wing: only.wing }
+                } else {
+                    ends.iter()
+                        .for_each(|&node| edges.on_rim[node as usize] = true);
+                    EdgeKind::Rim
+                }
+            }
+            [one, other] => {
+                adjacent[one.facet as usize].push(other.facet);
+                adjacent[other.facet as usize].push(one.facet);
+                let [n, m] =
+                    [one, other].map(|it| surface.facet(it.facet).area_normal().normalize());
+                let is_convex =
+                    (nodes[other.wing as usize] - nodes[ends[0] as usize]).dot(&n) < 0.0;
+                if !(n.dot(&m) < SHARP && (is_convex || wall.two_sided)) {
+                    continue;
+                }
+                EdgeKind::Convex {
+                    wings: [one.wing, other.wing],
+                }
+            }
+            _ => continue,
+        };
+        found.push((Edge { ends, kind }, same[0].facet));
+    }
+    let volume = (0..surface.facets().len() as u32).map(|it| surface.facet(it));
+    edges.encloses = is_closed
+        && !wall.two_sided
+        && volume
+            .map(|it| it.centre().dot(&it.area_normal()))
+            .sum::<f64>()
+            < 0.0;
+    if !found.is_empty() {
+        edges.near = list_near(wall, &found, &adjacent, LISTED * h);
+    }
+    edges
+}
+
+/// Spreads each edge from one of its facets over those that may be within `reach`.
+fn list_near<const D: usize>(
+    wall: &Wall<D>,
+    edges: &[(Edge, u32)],
+    adjacent: &[Vec<u32>],
+    reach: f64,
+) -> Vec<Vec<Edge>> {
+    let (mut near, mut last_seen) = (
+        vec![Vec::new(); adjacent.len()],
+        vec![usize::MAX; adjacent.len()],
+    );
+    for (index, &(edge, first)) in edges.iter().enumerate() {
+        let mut open = vec![first];
+        while let Some(facet) = open.pop() {
+            if std::mem::replace(&mut last_seen[facet as usize], index) == index {
+                continue;
+            }
+            let corners = wall.surface.facet(facet);
+            let centre = corners.centre();
+            let radius = corners
+                .0
+                .iter()
+                .map(|x| (x - centre).norm())
+                .fold(0.0, f64::max);
+            if edge.towards(wall.surface.nodes(), &centre).norm() < reach + radius {
+                near[facet as usize].push(edge);
+                open.extend(&adjacent[facet as usize]);
+            }
+        }
+    }
+    near
+}
