@@ -84,7 +84,7 @@ impl<const D: usize> Warnings<D> {
                     "the density is off by {:.0} %",
                     100.0 * survey.density_error
                 ),
-                &|sample| sample.pressure.abs(),
+                &|sample| (sample.pressure - simulation.progress.reference_pressure).abs(),
                 "raise `sound_speed`",
             );
         }

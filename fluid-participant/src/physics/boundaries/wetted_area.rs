@@ -3,7 +3,7 @@
 //! That pressure can be thousands of times the flow's own, so its load must come from the exact
 //! geometry and not from particles. A facet is cut off at the sides of the domain and at other walls.
 
-use glissade_geometry::{Facet, Vector};
+use glissade_geometry::{Facet, Shape, Vector};
 
 use super::Wall;
 use crate::physics::model::Model;
@@ -105,7 +105,16 @@ impl<const D: usize> Cut<'_, D> {
         {
             let image = wall.image(domain, &x);
             if let Some(shape) = &wall.shape {
-                let (distance, normal) = wall.shape_distance(shape, &image);
+                let (mut distance, normal) = wall.shape_distance(shape, &image);
+                // A curved shape bears its load on its facets, so these must be what cuts other walls.
+                if !matches!(shape, Shape::Plane { .. })
+                    && let Some(closest) = wall.surface.closest(&image, f64::INFINITY)
+                {
+                    let offset = image - closest.point;
+                    distance = offset
+                        .norm()
+                        .copysign(offset.dot(&wall.surface.facet(closest.facet).area_normal()));
+                }
                 if distance < 0.0 || normal.dot(&self.normal).abs() < 1.0 - 1e-12 {
                     clearance = clearance.min(distance);
                 }
