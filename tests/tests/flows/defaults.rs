@@ -60,9 +60,11 @@ fn a_steady_flow_has_a_steady_pressure_at_any_speed_of_sound() {
         let case = blood(sound_speed, 0.0, end_time);
         let [a, b] =
             ["a", "b"].map(|probe| rows_since(&case, "probes", probe, "pressure", 0.6 * end_time));
-        a.iter()
-            .zip(&b)
-            .for_each(|(a, b)| assert_within(a - b, 4.2, 0.1));
+        let drops = || a.iter().zip(&b).map(|(a, b)| a - b);
+        assert_within(drops().sum::<f64>() / a.len() as f64, 4.2, 0.01);
+        // A row is the mean of four steps. The scatter is a quarter of a percent of ρU².
+        let variance = drops().map(|it| (it - 4.2).powi(2)).sum::<f64>() / a.len() as f64;
+        assert!(variance.sqrt() < 0.25, "{sound_speed}: {variance}");
     }
 }
 

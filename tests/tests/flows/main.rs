@@ -1,5 +1,6 @@
 //! The fluid alone: recorded runs, exact solutions and orders of convergence.
 
+mod cavity;
 mod defaults;
 mod order;
 mod recorded;

@@ -5,7 +5,7 @@ use std::f64::consts::PI;
 use glissade_system_tests::Case;
 use glissade_system_tests::samples::{alone, finished, output};
 
-use crate::{last_particles, mean_since};
+use crate::last_particles;
 
 /// `error` gets the case, run at `spacing` and at half of it.
 #[track_caller]
@@ -42,14 +42,14 @@ fn in_the_bulk() {
     });
 }
 
-/// A force sin πy between plates, which may also move across the flow by `lift`.
+/// The profile sin² πy between plates, which may also move across the flow by `lift`.
 fn driven_channel(lift: &str) -> String {
     format!(
-        "end_time = 3\n\
-        domain = {{ min = [0, -0.25], max = [0.75, 1.25], periodic = ['x'] }}\n\
+        "end_time = 2\n\
+        domain = {{ min = [0, -0.25], max = [0.375, 1.25], periodic = ['x'] }}\n\
         fluid = {{ density = 1, kinematic_viscosity = 0.4, sound_speed = 10, \
-            body_force = ['0.4*pi^2*sin(pi*(y - ({lift})))', 0] }}\n\
-        initial.fill_at = [[0.3, 0.5]]\n\
+            body_force = ['-0.8*pi^2*cos(2*pi*(y - ({lift})))', 0] }}\n\
+        initial = {{ fill_at = [[0.1, 0.5]], velocity = ['sin(pi*y)^2', 0] }}\n\
         wall = [\n\
             {{ name = 'floor', plane = {{ point = [0, 0], normal = [0, 1] }}, displacement = [0, '{lift}'] }},\n\
             {{ name = 'roof', plane = {{ point = [0, 1], normal = [0, 1] }}, displacement = [0, '{lift}'] }},\n\
@@ -59,15 +59,17 @@ fn driven_channel(lift: &str) -> String {
 
 #[test]
 fn at_flat_walls() {
-    assert_second_order(&driven_channel("0"), 0.125, |case| {
-        velocity_error(case, |[_, y, _]| [(PI * y).sin(), 0.0, 0.0])
+    assert_second_order(&driven_channel("0"), 0.0625, |case| {
+        velocity_error(case, |[_, y, _]| [(PI * y).sin().powi(2), 0.0, 0.0])
     });
 }
 
 #[test]
 fn at_moving_walls() {
-    assert_second_order(&driven_channel("0.1*(1 - cos(pi*t/2))"), 0.125, |case| {
-        velocity_error(case, |[_, y, _]| [(PI * (y - 0.1)).sin(), -0.05 * PI, 0.0])
+    assert_second_order(&driven_channel("0.05*(1 - cos(pi*t/4))"), 0.0625, |case| {
+        velocity_error(case, |[_, y, _]| {
+            [(PI * (y - 0.05)).sin().powi(2), 0.0125 * PI, 0.0]
+        })
     });
 }
 
@@ -89,15 +91,16 @@ fn at_curved_walls() {
     });
 }
 
+/// The same profile, which a pressure drop drives in part.
 #[test]
 fn at_openings() {
-    let toml = "end_time = 8\n\
-        domain = { min = [0, 0], max = [2, 1] }\n\
-        fluid = { density = 1, kinematic_viscosity = 0.1, sound_speed = 10 }\n\
+    let toml = "end_time = 1.5\n\
+        domain = { min = [0, 0], max = [1, 1] }\n\
+        fluid = { density = 1, kinematic_viscosity = 0.2, sound_speed = 15, body_force = ['-0.2*pi^2*cos(2*pi*y) - 0.5', 0] }\n\
+        initial = { velocity = ['0.5*sin(pi*y)^2', 0], pressure = '100.5 - 0.5*x' }\n\
         wall = [{ name = 'plates', sides = ['y_min', 'y_max'] }]\n\
-        outflow = [{ side = 'x_min', pressure = 101.6 }, { side = 'x_max', pressure = 100 }]\n\
-        probe = [{ name = 'middle', at = [1, 0.5] }]\n";
-    assert_second_order(toml, 0.1, |case| {
-        mean_since(case, "probes", "", "ux", 7.0) - 1.0
+        outflow = [{ side = 'x_min', pressure = 100.5 }, { side = 'x_max', pressure = 100 }]\n";
+    assert_second_order(toml, 0.05, |case| {
+        velocity_error(case, |[_, y, _]| [0.5 * (PI * y).sin().powi(2), 0.0, 0.0])
     });
 }

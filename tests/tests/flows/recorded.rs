@@ -12,6 +12,9 @@ use glissade_system_tests::{Case, checkout, has_mpi};
 /// The cases run in double precision. This leaves room for another processor's rounding.
 const TOLERANCE: f64 = 1e-7;
 
+/// A column below this is zero by symmetry, and holds only rounding.
+const NIL: f64 = 1e-5;
+
 const COLUMNS: [(&str, &str); 8] = [
     ("history", "particles"),
     ("history", "kinetic_energy"),
@@ -50,7 +53,7 @@ fn assert_repeats(name: &str, options: &str) {
         let scale = expected
             .iter()
             .fold(0.0, |most: f64, it| most.max(it.abs()));
-        let agree = |(a, b): (&f64, &f64)| (a - b).abs() <= TOLERANCE * scale;
+        let agree = |(a, b): (&f64, &f64)| (a - b).abs() <= TOLERANCE * scale.max(NIL);
         assert!(
             values.len() == expected.len() && values.iter().zip(expected).all(agree),
             "{name}, {column}: {values:?} for {expected:?}"
