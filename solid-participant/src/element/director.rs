@@ -46,13 +46,13 @@ impl Geometry<'_> {
         fibres.map(|(it, &n)| it.vector * n).sum::<Vector3<f64>>() * (zeta - 2.0 * self.offset())
     }
 
-    pub(super) fn shell_functions(&self, xi: &Point, zeta: f64) -> Functions {
-        let shape = self.cell.shape;
-        let mut values = shape.values(xi);
-        let mut derivatives: Vec<_> = shape
-            .derivatives(xi)
-            .into_iter()
-            .map(Vector3::from)
+    pub(super) fn shell_functions(&self, sample: &Sample, zeta: f64) -> Functions {
+        let (shape, xi) = (self.cell.shape, &sample.xi);
+        let mut values = sample.values.clone();
+        let mut derivatives: Vec<_> = sample
+            .derivatives
+            .iter()
+            .map(|&it| Vector3::from(it))
             .collect();
         for (a, director) in self.directors.iter().enumerate() {
             if director.node.is_some() {
@@ -86,11 +86,11 @@ impl Geometry<'_> {
         self.formulation.shell.is_some() && self.formulation.modes(self.cell.shape) == 2
     }
 
-    pub(super) fn shell_jacobian(&self, xi: &Point, zeta: f64) -> Matrix3<f64> {
+    pub(super) fn shell_jacobian(&self, sample: &Sample, zeta: f64) -> Matrix3<f64> {
         let (shape, level) = (self.cell.shape, zeta - 2.0 * self.offset());
         let mut jacobian = Matrix3::zeros();
-        let functions = shape.values(xi).into_iter().zip(shape.derivatives(xi));
-        for ((x, director), (n, slope)) in self
+        let functions = sample.values.iter().zip(&sample.derivatives);
+        for ((x, director), (&n, &slope)) in self
             .mesh
             .points(self.cell)
             .zip(self.directors)
@@ -111,7 +111,7 @@ impl Geometry<'_> {
         let mut points = Vec::new();
         for sample in rule.on(self.cell.shape) {
             for (zeta, weight) in across.gauss() {
-                let jacobian = self.shell_jacobian(&sample.xi, zeta);
+                let jacobian = self.shell_jacobian(sample, zeta);
                 points.push(IntegrationPoint {
                     sample,
                     zeta,
@@ -129,7 +129,7 @@ impl Geometry<'_> {
 
     pub(super) fn shell_values(&self, point: &IntegrationPoint) -> Vec<f64> {
         let ([r, s, _], zeta) = (point.sample.xi, point.zeta);
-        let mut values = self.shell_functions(&point.sample.xi, zeta).values;
+        let mut values = self.shell_functions(point.sample, zeta).values;
         if self.formulation.technique == Technique::Incompatible {
             values.extend([r, s, zeta].map(|xi| 1.0 - xi * xi));
         }
@@ -139,9 +139,7 @@ impl Geometry<'_> {
     pub(super) fn shell_gradients(&self, points: &[IntegrationPoint]) -> Vec<Vector3<f64>> {
         let plain = |point: &IntegrationPoint| {
             let to_space = inverse(&point.jacobian).transpose();
-            let derivatives = self
-                .shell_functions(&point.sample.xi, point.zeta)
-                .derivatives;
+            let derivatives = self.shell_functions(point.sample, point.zeta).derivatives;
             derivatives.into_iter().map(move |slope| to_space * slope)
         };
         let mut all = Vec::new();
@@ -156,7 +154,7 @@ impl Geometry<'_> {
         for point in points {
             all.extend(plain(point));
             if self.formulation.technique == Technique::Incompatible {
-                let centre = inverse(&self.shell_jacobian(&[0.0; 3], 0.0));
+                let centre = inverse(&self.shell_jacobian(&Rule::One.on(self.cell.shape)[0], 0.0));
                 let xi = [point.sample.xi[0], point.sample.xi[1], point.zeta];
                 all.extend((0..3).map(|m| centre.row(m).transpose() * (-2.0 * xi[m])));
             }
@@ -195,7 +193,7 @@ impl Geometry<'_> {
         };
         let on_side = |sample: &Sample| {
             let at = origin + axes[0] * sample.xi[0] + axes[1] * sample.xi[1];
-            let functions = self.shell_functions(&[at.x, at.y, 0.0], at.z);
+            let functions = self.shell_functions(&Sample::at(shape, [at.x, at.y, 0.0]), at.z);
             let along = |slope: &Vector3<f64>| [slope.dot(&axes[0]), slope.dot(&axes[1]), 0.0];
             Sample {
                 xi: sample.xi,

@@ -100,7 +100,7 @@ impl Geometry<'_> {
         match self.formulation.technique {
             Technique::Enhanced => self.values(site),
             _ if self.formulation.shell.is_some() => {
-                self.shell_functions(&site.sample.xi, site.zeta).values
+                self.shell_functions(site.sample, site.zeta).values
             }
             _ => site.sample.values.clone(),
         }

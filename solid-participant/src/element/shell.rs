@@ -77,9 +77,9 @@ impl<const D: usize> ThinElement<D> {
         let mut samples = Vec::new();
         for &(zeta, _) in &levels {
             for point in &tying.points {
-                let jacobian = geometry.shell_jacobian(&point.xi, zeta);
+                let jacobian = geometry.shell_jacobian(&point.sample, zeta);
                 let derivatives = geometry
-                    .shell_functions(&point.xi, zeta)
+                    .shell_functions(&point.sample, zeta)
                     .derivatives
                     .into_iter();
                 samples.push(Sampled {

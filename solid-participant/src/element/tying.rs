@@ -13,7 +13,7 @@ use nalgebra::{DMatrix, Matrix3, Vector3};
 use crate::material::Voigt;
 use crate::material::strain::{COMPONENTS, symmetric_part};
 use crate::math::Point;
-use crate::mesh::{Rule, Shape};
+use crate::mesh::{Rule, Sample, Shape};
 
 const R: Vector3<f64> = Vector3::new(1.0, 0.0, 0.0);
 const S: Vector3<f64> = Vector3::new(0.0, 1.0, 0.0);
@@ -21,7 +21,7 @@ const T: Vector3<f64> = Vector3::new(0.0, 0.0, 1.0);
 
 /// Where the strain `a . E . b` is sampled. The vectors are in reference coordinates.
 pub(super) struct TyingPoint {
-    pub xi: Point,
+    pub sample: Sample,
     pub pair: [Vector3<f64>; 2],
 }
 
@@ -34,8 +34,8 @@ pub(super) struct Tying {
 /// A symmetric tensor as a function of `r` and `s`.
 type Polynomial = Box<dyn Fn(f64, f64) -> Matrix3<f64>>;
 
-#[derive(Default)]
 struct Builder {
+    shape: Shape,
     points: Vec<TyingPoint>,
     basis: Vec<Polynomial>,
 }
@@ -47,7 +47,7 @@ fn dyad(a: Vector3<f64>, b: Vector3<f64>) -> Matrix3<f64> {
 impl Builder {
     fn tie(&mut self, pair: [Vector3<f64>; 2], places: &[[f64; 2]]) {
         let at = |&[r, s]: &[f64; 2]| TyingPoint {
-            xi: [r, s, 0.0],
+            sample: Sample::at(self.shape, [r, s, 0.0]),
             pair,
         };
         self.points.extend(places.iter().map(at));
@@ -117,7 +117,11 @@ impl Builder {
         } else {
             (&two, &three)
         };
-        let mut builder = Self::default();
+        let mut builder = Self {
+            shape,
+            points: Vec::new(),
+            basis: Vec::new(),
+        };
         match shape {
             Shape::TRI3 => builder.triangle(),
             Shape::TRI6 => builder.quadratic_triangle(),
@@ -168,7 +172,7 @@ impl Tying {
                     own.push((points.len(), Voigt::ith(c, if i == j { 1.0 } else { 2.0 })));
                     let pair = [i, j].map(|axis| Vector3::ith(axis, 1.0));
                     points.push(TyingPoint {
-                        xi: sample.xi,
+                        sample: sample.clone(),
                         pair,
                     });
                 }
@@ -181,9 +185,12 @@ impl Tying {
     fn assumed(shape: Shape, rule: Rule) -> Self {
         /// The weights are of order one, so this is rounding error.
         const NEGLIGIBLE: f64 = 1e-13;
-        let Builder { points, basis } = Builder::of(shape);
+        let Builder { points, basis, .. } = Builder::of(shape);
         let sampled = |k: usize, m: usize| {
-            let TyingPoint { xi, pair: [a, b] } = &points[k];
+            let TyingPoint {
+                sample: Sample { xi, .. },
+                pair: [a, b],
+            } = &points[k];
             a.dot(&(basis[m](xi[0], xi[1]) * b))
         };
         let inverse = DMatrix::from_fn(points.len(), basis.len(), sampled)

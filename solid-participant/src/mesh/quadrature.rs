@@ -25,6 +25,18 @@ pub(crate) struct Sample {
     pub derivatives: Vec<Point>,
 }
 
+impl Sample {
+    /// The shape functions at any point, which has no weight.
+    pub(crate) fn at(shape: Shape, xi: Point) -> Self {
+        Self {
+            xi,
+            weight: 0.0,
+            values: shape.values(&xi),
+            derivatives: shape.derivatives(&xi),
+        }
+    }
+}
+
 impl Rule {
     /// Positions and weights on [-1, 1].
     pub(crate) fn gauss(self) -> Vec<(f64, f64)> {
@@ -54,10 +66,8 @@ impl Rule {
                 self.cube(d)
             };
             let sample = |(xi, weight)| Sample {
-                xi,
                 weight,
-                values: shape.values(&xi),
-                derivatives: shape.derivatives(&xi),
+                ..Sample::at(shape, xi)
             };
             points.into_iter().map(sample).collect()
         })
