@@ -2,6 +2,7 @@
 
 use std::fs;
 
+use glissade_system_tests::samples::{TOML, finished, output};
 use glissade_system_tests::{
     Case, backends, checkout, has_precice, on_path, run, unpackaged_on_path, upstream,
 };
@@ -154,6 +155,104 @@ fn calculix_and_our_solid_agree_on_the_same_deck() {
         case.column(&TIP.replace("solid-fe", folder), "Displacement0")
     });
     assert!(deviation(&ours[..11], &theirs[..11]) < 0.02);
+}
+
+/// The flap of the tutorial as a beam on its axis, which meets the fluid as `surface` says.
+fn beam_flap(surface: &str) -> Case {
+    let (case, solid) = (flap(), "solid-fe/solid.toml");
+    case.edit(solid, "element = \"quad8\"\n", "");
+    case.edit(
+        solid,
+        "min = [-0.05, 0], max = [0.05, 1], cells = [2, 20] }",
+        &format!("min = [0, 0], max = [0, 1], cells = [1, 20] }}\n[[shell]]\nthickness = 0.1\n[interface]\nshell = '{surface}'"),
+    );
+    case.edit(solid, "[\"left\", \"top\", \"right\"]", "['right']");
+    case
+}
+
+#[test]
+fn a_beam_bends_as_the_solid_flap_does() {
+    let probe =
+        |case: Case| finished(case, "--end-time 0.4").column("solid-fe/output/probes.csv", "ux");
+    let solid = probe(flap());
+    let error = deviation(&probe(beam_flap("closed")), &solid);
+    assert!(error < 0.03, "{error}");
+}
+
+/// Water at rest stands higher on one side of a beam than on the other, or on one side alone.
+#[test]
+fn a_sheet_bears_the_fluid_on_one_side_or_on_both() {
+    let sag = |region: &str| {
+        let case = Case::tutorial("water-on-plate");
+        case.edit(
+            "precice-config.xml",
+            "size value=\"0.001\"",
+            "size value=\"0.002\"",
+        );
+        case.write(TOML, format!(
+            "spacing = 0.025\ndomain = {{ min = [-0.25, 0], max = [0.25, 0.625] }}\n\
+             fluid = {{ density = 1000, kinematic_viscosity = 0.01, sound_speed = 30, body_force = [0, -9.81], region = '{region}' }}\n\
+             initial = {{ hydrostatic = true, fill_at = [[-0.1, 0.1], [0.1, 0.1]] }}\n\
+             coupling.interfaces = [{{ mesh_name = 'Fluid-Mesh', location_names = ['sheet'] }}]\n\
+             [[wall]]\nname = 'tank'\nsides = ['x_min', 'x_max', 'y_min']\n\
+             [[wall]]\nname = 'sheet'\ntwo_sided = true\npolyline = {{ points = [[0, 0], [0, 0.625]], divisions = [20] }}\n"
+        ));
+        case.write(
+            "solid-fe/solid.toml",
+            "mesh.block = { min = [0, 0], max = [0, 0.625], cells = [1, 10] }\nshell = [{ thickness = 0.01 }]\n\
+             material = [{ model = 'linear', youngs_modulus = 1.2e11, poisson_ratio = 0, density = 8000 }]\n\
+             support = [{ on = 'bottom' }]\ngravity = [{ value = [0, -9.81] }]\ncoupling = {}\n\
+             analysis = { type = 'dynamic', mass_damping = 200 }\nprobe = [{ name = 'tip', position = [0, 0.625] }]\n",
+        );
+        *finished(case, "--end-time 0.3")
+            .column("solid-fe/output/probes.csv", "ux")
+            .last()
+            .unwrap()
+    };
+    // The tip of a cantilever of stiffness 1e4 under water of some depth.
+    let theory =
+        |depth: f64| 9810.0 * depth.powi(4) * (depth / 30.0 + (0.625 - depth) / 24.0) / 1e4;
+    for (region, expected) in [
+        ("x < 0 && y < 0.5", theory(0.5)),
+        ("y < 0.35 || (x < 0 && y < 0.5)", theory(0.5) - theory(0.35)),
+    ] {
+        let found = sag(region);
+        assert!(
+            (found / expected - 1.0).abs() < 0.05,
+            "{region}: {found} for {expected}"
+        );
+    }
+}
+
+#[test]
+fn the_fluid_starts_around_a_preloaded_flap() {
+    for backend in backends() {
+        let case = flap();
+        case.edit(
+            "solid-fe/solid.toml",
+            "[analysis]",
+            "[preload]\n[[pressure]]\non = 'left'\nvalue = 600\n[analysis]",
+        );
+        case.edit(
+            "precice-config.xml",
+            "from=\"Solid\" to=\"Fluid\"",
+            "from=\"Solid\" to=\"Fluid\" initialize=\"true\"",
+        );
+        case.edit(TOML, "velocity = [10, 0]", "velocity = [0, 0]");
+        let case = finished(case, &format!("--end-time 0.05 --backend {backend}"));
+        let tip = case.column("solid-fe/output/probes.csv", "ux");
+        assert!(
+            tip[0] > 0.2 && tip.iter().all(|it| (it / tip[0] - 1.0).abs() < 1e-3),
+            "{tip:?}"
+        );
+        // A flap that jumped there in the first window would meet a force of thousands.
+        assert!(
+            output(&case, "forces", "fx")
+                .iter()
+                .all(|it| it.abs() < 1.0)
+        );
+        assert_eq!(case.summary("fluid-sph")["leaked"], 0);
+    }
 }
 
 #[test]
