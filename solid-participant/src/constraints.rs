@@ -5,7 +5,9 @@
 
 use std::collections::BTreeMap;
 
-use crate::math::{Matrix, Vector, narrow};
+use nalgebra::Matrix3;
+
+use crate::math::{Matrix, Vector, corner, narrow, zeros};
 use crate::model::{Model, Stage};
 
 /// One component of one node, along a global axis or a local one.
@@ -64,7 +66,7 @@ pub(crate) struct Constraints<const D: usize> {
 
 impl<const D: usize> Constraints<D> {
     pub(crate) fn new(model: &Model, stage: &Stage) -> Self {
-        let frame = |node: usize| Matrix::<D>::from_fn(|i, j| stage.frame(node)[(i, j)]);
+        let frame = |node: usize| corner::<D>(&stage.frame(node));
         let own = |node: usize| vec![(node, frame(node))];
         let mut expansions: BTreeMap<_, _> =
             stage.frames.keys().map(|&node| (node, own(node))).collect();
@@ -96,10 +98,22 @@ impl<const D: usize> Constraints<D> {
             }
             equations.push((dependent, terms));
         }
+        expansions.extend(Self::of_rigid_bodies(model, stage, &zeros(model.nodes())));
         Self {
             equations,
             expansions,
         }
+    }
+
+    /// The expansions of the nodes that follow rigid bodies, which change with the displacement.
+    pub(crate) fn of_rigid_bodies(
+        model: &Model,
+        stage: &Stage,
+        displacement: &[Vector<D>],
+    ) -> impl Iterator<Item = (usize, Expansion<D>)> {
+        let local = |(node, map): (usize, Matrix3<f64>)| (node, corner(&(map * stage.frame(node))));
+        let expansions = model.kinematics(stage).expansions(displacement).into_iter();
+        expansions.map(move |(node, terms)| (node, terms.into_iter().map(local).collect()))
     }
 
     pub(crate) fn dependents(&self) -> impl Iterator<Item = &Component<D>> {

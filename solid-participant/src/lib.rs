@@ -23,6 +23,7 @@ mod model;
 mod output;
 #[cfg(test)]
 mod properties;
+mod rigid;
 mod session;
 mod simulation;
 mod solver;

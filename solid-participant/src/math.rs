@@ -31,6 +31,11 @@ pub(crate) fn narrow<const D: usize>(point: &Point) -> Vector<D> {
     Vector::from_fn(|i, _| point[i])
 }
 
+/// The first `D` rows and columns of a tensor.
+pub(crate) fn corner<const D: usize>(tensor: &Matrix<3>) -> Matrix<D> {
+    Matrix::from_fn(|i, j| tensor[(i, j)])
+}
+
 /// A vector padded with zeros to three components.
 pub(crate) fn widen<const D: usize>(vector: &Vector<D>) -> Point {
     std::array::from_fn(|i| if i < D { vector[i] } else { 0.0 })

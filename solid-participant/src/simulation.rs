@@ -83,7 +83,7 @@ impl Solid {
 
     /// The undeformed position of each node. All lists over the nodes have this order.
     pub fn positions(&self) -> &[[f64; 3]] {
-        &self.case.model.mesh.positions
+        &self.case.model.mesh.positions[..self.node_numbers().len()]
     }
 
     /// The number that the mesh gives each node.
@@ -137,7 +137,7 @@ impl Simulation<'_> {
     /// Adds one force for each node to the case's own loads, from the next step on. It replaces
     /// those of an earlier call.
     pub fn set_forces(&mut self, forces: &[[f64; 3]]) -> Result<(), Error> {
-        let nodes = self.case.model.mesh.positions.len();
+        let nodes = self.case.model.mesh.node_ids.len();
         if forces.len() != nodes || !forces.as_flattened().iter().all(|it| it.is_finite()) {
             let error = InputError::new(format!("these are not {nodes} finite forces"));
             return Err(error.remedy("give one for each node").into());
@@ -158,12 +158,13 @@ impl Simulation<'_> {
 
     /// Of each node.
     pub fn displacements(&self) -> Vec<[f64; 3]> {
-        let nodes = self.case.model.mesh.positions.len();
+        let nodes = self.case.model.mesh.node_ids.len();
         either!(&self.solver, solver => solver.state.displacement[..nodes].iter().map(widen).collect())
     }
 
     /// The force of the supports on each node.
     pub fn reactions(&self) -> Vec<[f64; 3]> {
-        either!(&self.solver, solver => solver.reactions(&padded(solver, &self.forces)).0.iter().map(widen).collect())
+        let nodes = self.case.model.mesh.node_ids.len();
+        either!(&self.solver, solver => solver.reactions(&padded(solver, &self.forces)).0[..nodes].iter().map(widen).collect())
     }
 }

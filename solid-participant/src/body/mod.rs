@@ -15,6 +15,7 @@ pub(crate) use self::stress::von_mises;
 use crate::element::{self, Element, Motion, Parts};
 use crate::math::{Matrix, Vector};
 use crate::model::{Model, ShellNode};
+use crate::rigid;
 
 /// Integration points times nodes below which threads cost more than they gain.
 const PARALLEL_WORK: usize = 100_000;
@@ -222,7 +223,7 @@ impl<const D: usize> Body<D> {
     }
 }
 
-/// Nodes are neighbours if they share an element, or if equations put them into one.
+/// Nodes are neighbours if they share an element, or if equations or rigid bodies put them into one.
 fn connect<const D: usize>(model: &Model, elements: &[Box<dyn Element<D>>], nodes: usize) -> Graph {
     let mut masters = HashMap::<usize, Vec<usize>>::new();
     for equation in &model.equations {
@@ -232,8 +233,15 @@ fn connect<const D: usize>(model: &Model, elements: &[Box<dyn Element<D>>], node
             .or_default()
             .extend(nodes);
     }
+    let movers: Vec<_> = (0..model.rigid.len())
+        .map(|it| rigid::masters(&model.rigid, it))
+        .collect();
+    for (body, nodes) in model.rigid.iter().zip(&movers) {
+        masters.extend(body.followers().map(|it| (it.node, nodes.clone())));
+    }
     let points = model.masses.iter().map(|it| std::slice::from_ref(&it.node));
     let mut cliques: Vec<&[usize]> = elements.iter().map(|e| e.nodes()).chain(points).collect();
+    cliques.extend(movers.iter().map(Vec::as_slice));
     let widen = |nodes: &&[usize]| {
         let mut all: Vec<usize> = nodes
             .iter()

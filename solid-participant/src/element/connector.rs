@@ -20,6 +20,12 @@ pub(crate) enum Resistance {
     Spring(f64),
     /// Rising elongations, each with its force. Beyond the ends the force stays level.
     Curve(Vec<[f64; 2]>),
+    /// A spring that has no force at the elongation `slack`, nor below it unless it `pushes`.
+    Tether {
+        stiffness: f64,
+        slack: f64,
+        pushes: bool,
+    },
     /// Force per rate of elongation.
     Dashpot(f64),
 }
@@ -36,7 +42,12 @@ impl Resistance {
     fn force(&self, elongation: f64) -> [f64; 2] {
         match self {
             Self::Spring(stiffness) => [stiffness * elongation, *stiffness],
-            Self::Dashpot(_) => [0.0; 2],
+            &Self::Tether {
+                stiffness,
+                slack,
+                pushes,
+            } if pushes || elongation >= slack => [stiffness * (elongation - slack), stiffness],
+            Self::Dashpot(_) | Self::Tether { .. } => [0.0; 2],
             Self::Curve(points) => {
                 let next = points.partition_point(|point| point[0] <= elongation);
                 let (low, high) = (points[next.max(1) - 1], points[next.min(points.len() - 1)]);
@@ -51,6 +62,9 @@ impl Resistance {
     }
 
     fn energy(&self, elongation: f64) -> f64 {
+        if let Self::Tether { slack, .. } = self {
+            return self.force(elongation)[0] * (elongation - slack) / 2.0;
+        }
         let (low, high) = (elongation.min(0.0), elongation.max(0.0));
         let mut stops = vec![low];
         if let Self::Curve(points) = self {

@@ -24,17 +24,28 @@ pub(super) fn couple(
     step: Option<f64>,
 ) -> Result<Coupled, InputError> {
     let mesh = &model.mesh;
-    if mesh.dimension() == 2 {
-        adapter.require_dimensions(2)?;
+    let hulls = || {
+        model
+            .rigid
+            .iter()
+            .filter(|body| !body.hull.nodes.is_empty())
+    };
+    if mesh.dimension() == 2 || mesh.cells.is_empty() || hulls().next().is_some() {
+        adapter.require_dimensions(mesh.dimension())?;
     }
     let mut interfaces = Vec::new();
     for boundary in adapter.boundaries() {
         let mut group = Group::default();
-        for name in &boundary.locations {
+        let is_hull = |name: &String| hulls().any(|body| body.name == *name);
+        for name in boundary.locations.iter().filter(|name| !is_hull(name)) {
             let Some(part) = mesh.find_group(name) else {
-                let error =
-                    adapter.error_on(name, format!("the solid has no set or surface `{name}`"));
-                return Err(error.suggest(name, mesh.groups.keys()));
+                let error = adapter.error_on(
+                    name,
+                    format!("the solid has no set, surface or body with a shape named `{name}`"),
+                );
+                return Err(
+                    error.suggest(name, mesh.groups.keys().chain(hulls().map(|it| &it.name)))
+                );
             };
             group.extend(&wet(model, part));
         }
@@ -55,9 +66,13 @@ pub(super) fn couple(
                 .remedy("a 3D mesh serves a 2D interface only if it is one element thick along z"),
         }
         };
-        interfaces.push(
-            Interface::new(model, &group, adapter.dimensions(), wetting.shells).map_err(refuse)?,
-        );
+        let mut interface =
+            Interface::new(model, &group, adapter.dimensions(), wetting.shells).map_err(refuse)?;
+        (hulls().filter(|body| {
+            boundary.locations.is_empty() || boundary.locations.contains(&body.name)
+        }))
+        .for_each(|body| interface.add_hull(body));
+        interfaces.push(interface);
     }
     if let Some(&thickness) = interfaces
         .iter()
@@ -105,7 +120,7 @@ fn wet(model: &Model, group: &Group) -> Group {
     wet
 }
 
-/// The force per mass in time on the first cell that has any, if the coupled stage has gravity.
+/// The force per mass in time on the first cell or body that has any, if the coupled stage has gravity.
 fn gravity(model: &Model) -> Option<impl Fn(f64) -> Point> {
     let weights = || {
         model
@@ -113,16 +128,18 @@ fn gravity(model: &Model) -> Option<impl Fn(f64) -> Point> {
             .loads
             .iter()
             .filter_map(|load| match load {
-                Load::Gravity { on, value } => Some((&on.cells, value)),
+                Load::Gravity { on, value } => {
+                    let cells = on.cells.iter().map(|&cell| model.mesh.cells[cell].nodes[0]);
+                    Some((cells.chain(on.points.iter().map(|it| it.node)), value))
+                }
                 _ => None,
             })
     };
-    let cell = *weights().find_map(|(cells, _)| cells.first())?;
+    let node = weights().find_map(|(mut nodes, _)| nodes.next())?;
     let values: Vec<_> = weights()
-        .filter(|it| it.0.contains(&cell))
-        .map(|it| it.1)
+        .filter_map(|(mut nodes, value)| nodes.any(|it| it == node).then_some(value))
         .collect();
-    let position = model.mesh.positions[model.mesh.cells[cell].nodes[0]];
+    let position = model.mesh.positions[node];
     Some(move |time| {
         std::array::from_fn(|i| values.iter().map(|it| it[i].at(&position, time)).sum())
     })

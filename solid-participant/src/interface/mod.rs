@@ -1,4 +1,4 @@
-//! A part of the mesh as a coupling surface.
+//! A part of the mesh, and the hulls of rigid bodies, as a coupling surface.
 
 mod skin;
 
@@ -10,6 +10,7 @@ use self::skin::{Skin, Spot, linear_pieces};
 use crate::math::{Point, Vector, bounds};
 use crate::mesh::{Group, Mesh};
 use crate::model::Model;
+use crate::rigid::RigidBody;
 
 pub(crate) struct Interface {
     pub surface: Surface,
@@ -102,6 +103,22 @@ impl Interface {
             columns,
             thickness,
         })
+    }
+
+    /// Adds the hull of a rigid body that has the surface's dimensions.
+    pub(crate) fn add_hull(&mut self, body: &RigidBody) {
+        let (hull, first) = (&body.hull, self.columns.len());
+        for position in &hull.nodes {
+            self.surface
+                .nodes
+                .extend(&position[..self.surface.dimensions]);
+            self.columns.push(body.weights(position));
+            self.thickness.push(hull.thickness);
+        }
+        let renumbered = |facet: &Vec<usize>| facet.iter().map(|node| first + node).collect();
+        self.surface
+            .faces
+            .extend(hull.facets.iter().map(renumbered));
     }
 
     /// Adds the forces on the vertices to those on the nodes.

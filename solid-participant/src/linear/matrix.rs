@@ -135,6 +135,11 @@ impl<const D: usize> SparseMatrix<D> {
             .unwrap_or(0)
     }
 
+    /// Replaces how a node follows from the unknowns. It must have had an expansion over the same nodes.
+    pub(crate) fn set_expansion(&mut self, node: usize, expansion: Expansion<D>) {
+        self.expansions[node] = Some(expansion);
+    }
+
     /// Makes the matrix `factor` times the mass.
     pub(crate) fn set_mass(&mut self, body: &Body<D>, factor: f64) {
         self.values.fill(0.0);

@@ -43,7 +43,8 @@ pub(crate) struct Group {
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Mesh {
     pub positions: Vec<Point>,
-    /// The numbers that the user knows the nodes by.
+    /// The numbers that the user knows the nodes by. Further nodes, of rigid bodies and springs, have
+    /// none and are never shown.
     pub node_ids: Vec<u64>,
     pub cells: Vec<Cell>,
     pub groups: BTreeMap<String, Group>,
@@ -92,6 +93,11 @@ impl Mesh {
     pub(crate) fn dimension(&self) -> usize {
         let first = self.cells.first().map(|cell| cell.shape.dimension());
         self.space.or(first).unwrap_or(3)
+    }
+
+    pub(crate) fn add_unnumbered_node(&mut self, position: Point) -> usize {
+        self.positions.push(position);
+        self.positions.len() - 1
     }
 
     pub(crate) fn is_thin(&self, cell: &Cell) -> bool {

@@ -2,11 +2,13 @@
 
 use std::collections::BTreeMap;
 
+use glissade_geometry::basis;
 use nalgebra::{Matrix6, Vector3, Vector6};
 
 use super::{Equation, Field, Model, Movement, Procedure, Stage};
 use crate::element::Line;
 use crate::math::{AXES, bounds, separation};
+use crate::rigid::Turning;
 
 #[derive(Debug, PartialEq)]
 pub(crate) enum Flaw {
@@ -180,6 +182,11 @@ impl Model {
                 .iter()
                 .for_each(|((node, _), _)| join(*node, dependent.0));
         }
+        for body in &self.rigid {
+            let nodes = body.followers().map(|it| it.node).chain([body.rotation]);
+            (nodes.filter(|&node| node < self.mesh.positions.len()))
+                .for_each(|node| join(node, body.reference));
+        }
         (0..parent.len())
             .map(|node| root(&mut parent, node))
             .collect()
@@ -217,9 +224,28 @@ impl Model {
         });
         let mut all = BTreeMap::<usize, Vec<_>>::new();
         for terms in supports.chain(springs).chain(equations) {
-            all.entry(bodies[terms[0].0])
+            let (node, direction) = terms[0];
+            all.entry(bodies[node])
                 .or_default()
-                .push(Restraint::Displacement(terms));
+                .push(match self.turned_by(node) {
+                    Some(body) => Restraint::Rotation(body.axis_of(&direction)),
+                    None => Restraint::Displacement(terms),
+                });
+        }
+        for body in self.rigid.iter().filter(|_| self.mesh.dimension() == 3) {
+            if let Turning::About {
+                axis,
+                carrier: None,
+            } = body.turning
+            {
+                let across = basis(&axis.arm)
+                    .into_iter()
+                    .skip(1)
+                    .map(Restraint::Rotation);
+                all.entry(bodies[body.reference])
+                    .or_default()
+                    .extend(across);
+            }
         }
         for &(node, axis) in &stage.held_rotations {
             all.entry(bodies[node])

@@ -20,6 +20,7 @@ use crate::element::{Connector, Formulation, Geometry, Resistance};
 pub(crate) use crate::field::Field;
 use crate::material::Material;
 use crate::mesh::Mesh;
+use crate::rigid::{Kinematics, RigidBody, Turning};
 
 /// What one cell is made of, and how it is integrated.
 #[derive(Clone)]
@@ -47,6 +48,8 @@ pub(crate) struct Model {
     pub connectors: Vec<Connector>,
     pub masses: Vec<PointMass>,
     pub equations: Vec<Equation>,
+    /// No equation or support is on a node that follows one of these.
+    pub rigid: Vec<RigidBody>,
     /// At least one. Each starts where the one before ends.
     pub stages: Vec<Stage>,
     /// How many stages are solved before the run's clock starts. They lie before time zero.
@@ -63,6 +66,7 @@ impl Model {
             connectors: Vec::new(),
             masses: Vec::new(),
             equations: Vec::new(),
+            rigid: Vec::new(),
             stages: Vec::new(),
             preliminary: 0,
         }
@@ -114,11 +118,38 @@ impl Model {
         self.masses
             .iter()
             .for_each(|it| (0..3).for_each(|axis| mark((it.node, axis))));
+        for body in &self.rigid {
+            let followers = body.followers().map(|it| it.node);
+            for node in followers
+                .chain([body.reference])
+                .filter(|&it| it < self.mesh.positions.len())
+            {
+                (0..3).for_each(|axis| mark((node, axis)));
+            }
+            let angles = if matches!(body.turning, Turning::About { .. }) {
+                1
+            } else {
+                3
+            };
+            (0..angles).for_each(|axis| mark((body.rotation, axis)));
+        }
         for equation in &self.equations {
             mark(equation.dependent);
             equation.terms.iter().for_each(|term| mark(term.0));
         }
         active
+    }
+
+    pub(crate) fn kinematics(&self, stage: &Stage) -> Kinematics<'_> {
+        Kinematics {
+            bodies: &self.rigid,
+            nonlinear: stage.nonlinear,
+        }
+    }
+
+    /// The rigid body whose rotation a node stands for.
+    pub(crate) fn turned_by(&self, node: usize) -> Option<&RigidBody> {
+        self.rigid.iter().find(|body| body.rotation == node)
     }
 
     pub(crate) fn has_dashpots(&self) -> bool {
@@ -130,7 +161,12 @@ impl Model {
     /// Whether all forces are linear in small displacements.
     pub(crate) fn has_linear_laws(&self) -> bool {
         let is_linear = |it: &Section| it.material.law.is_linear();
-        let is_curved = |it: &Connector| matches!(it.resistance, Resistance::Curve(_));
+        let is_curved = |it: &Connector| {
+            matches!(
+                it.resistance,
+                Resistance::Curve(_) | Resistance::Tether { pushes: false, .. }
+            )
+        };
         self.sections.iter().all(is_linear) && !self.connectors.iter().any(is_curved)
     }
 

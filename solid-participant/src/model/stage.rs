@@ -163,6 +163,8 @@ pub(crate) struct Stage {
 impl Stage {
     /// Far below the error of a step in time, and of a coupling iteration.
     pub(crate) const TOLERANCE: f64 = 1e-6;
+    /// For rigid bodies alone. Their iterations cost little, and nothing damps the errors of their steps.
+    pub(crate) const RIGID_TOLERANCE: f64 = 1e-10;
 
     /// Steps beyond which a run would not end in any useful time.
     pub(crate) const MAX_STEPS: f64 = 1e10;

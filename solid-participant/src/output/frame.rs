@@ -1,17 +1,29 @@
 //! The body as a VTK grid.
 
+use glissade_formats::CellKind;
 use glissade_formats::output::vtk::Grid;
 use nalgebra::Matrix3;
 
 use crate::body::von_mises;
 use crate::material::strain::COMPONENTS;
-use crate::math::{Vector, widen};
-use crate::mesh::Mesh;
+use crate::math::{Point, Vector, widen};
+use crate::model::Model;
 use crate::solver::Solver;
 
-/// The undeformed mesh with its numbers. A quadratic wedge is drawn through its corners.
-pub(super) fn bare_grid(mesh: &Mesh) -> Grid {
-    let mut grid = Grid::new(mesh.positions.iter().copied());
+/// The undeformed mesh with its numbers, and then the hulls of rigid bodies, whose numbers are 0. A
+/// quadratic wedge is drawn through its corners.
+pub(super) fn bare_grid(model: &Model) -> Grid {
+    let (mesh, hulls) = (&model.mesh, model.rigid.iter().map(|body| &body.hull));
+    let (mut nodes, mut elements) = (
+        mesh.node_ids.clone(),
+        Vec::from_iter(mesh.cells.iter().map(|it| it.id)),
+    );
+    let positions = mesh.positions[..nodes.len()].iter();
+    let mut grid = Grid::new(
+        positions
+            .chain(hulls.clone().flat_map(|it| &it.nodes))
+            .copied(),
+    );
     for cells in mesh.cells.chunk_by(|a, b| a.shape == b.shape) {
         let kind = cells[0].shape.kind;
         let nodes = cells.iter().map(|cell| {
@@ -22,20 +34,57 @@ pub(super) fn bare_grid(mesh: &Mesh) -> Grid {
         });
         grid = grid.cells(kind, nodes);
     }
-    grid.scalars("node", mesh.node_ids.iter().copied())
-        .cell_scalars("element", mesh.cells.iter().map(|cell| cell.id).collect())
+    let kind = if mesh.dimension() == 2 {
+        CellKind::Line2
+    } else {
+        CellKind::Tri3
+    };
+    for hull in hulls {
+        let renumbered =
+            |facet: &Vec<usize>| Vec::from_iter(facet.iter().map(|it| (nodes.len() + it) as u32));
+        grid = grid.cells(kind, hull.facets.iter().map(renumbered));
+        nodes.resize(nodes.len() + hull.nodes.len(), 0);
+        elements.resize(elements.len() + hull.facets.len(), 0);
+    }
+    grid.scalars("node", nodes)
+        .cell_scalars("element", elements)
+}
+
+/// A displacement or a velocity at the points of the grid.
+pub(super) fn at_points<const D: usize>(model: &Model, field: &[Vector<D>]) -> Vec<Point> {
+    let mut values: Vec<_> = field[..model.mesh.node_ids.len()]
+        .iter()
+        .map(widen)
+        .collect();
+    for body in &model.rigid {
+        let at = |position| {
+            body.weights(position)
+                .into_iter()
+                .map(|(node, share)| field[node] * share)
+                .sum()
+        };
+        values.extend(
+            body.hull
+                .nodes
+                .iter()
+                .map(|position| widen::<D>(&at(position))),
+        );
+    }
+    values
 }
 
 /// The undeformed mesh, with the solution at its nodes.
 pub(super) fn grid<const D: usize>(solver: &Solver<D>, reactions: &[Vector<D>]) -> Grid {
     let model = solver.model();
-    let at_nodes = |field: &[Vector<D>]| {
-        field[..model.mesh.positions.len()]
-            .iter()
-            .map(widen)
-            .collect::<Vec<_>>()
-    };
-    let stresses = solver.body().nodal_stresses(model, &solver.motion());
+    let (displacement, numbered) = (
+        at_points(model, &solver.state.displacement),
+        model.mesh.node_ids.len(),
+    );
+    let mut stresses = solver.body().nodal_stresses(model, &solver.motion());
+    stresses.truncate(numbered);
+    stresses.resize(displacement.len(), Default::default());
+    let mut reactions: Vec<_> = reactions[..numbered].iter().map(widen).collect();
+    reactions.resize(displacement.len(), [0.0; 3]);
     // The order of the components is VTK's too.
     let tensors = |level: usize| -> Vec<f32> {
         stresses
@@ -45,10 +94,10 @@ pub(super) fn grid<const D: usize>(solver: &Solver<D>, reactions: &[Vector<D>]) 
     };
     let largest =
         |levels: &[Matrix3<f64>; 3]| von_mises(&levels[0]).max(von_mises(&levels[2])) as f32;
-    let grid = bare_grid(&model.mesh)
-        .vectors("displacement", at_nodes(&solver.state.displacement))
-        .vectors("velocity", at_nodes(&solver.state.velocity))
-        .vectors("reaction", at_nodes(reactions))
+    let grid = bare_grid(model)
+        .vectors("displacement", displacement)
+        .vectors("velocity", at_points(model, &solver.state.velocity))
+        .vectors("reaction", reactions)
         .array("cauchy_stress", COMPONENTS.len(), tensors(1))
         .scalars("von_mises_stress", stresses.iter().map(largest));
     if model.directors.nodes.is_empty() {

@@ -12,7 +12,11 @@ use serde::Serialize;
 
 use crate::case::Case;
 use crate::math::{Point, Vector, widen};
+use crate::rigid::{Pose, Turning};
 use crate::solver::{Energies, Solver};
+
+#[rustfmt::skip]
+const BODY_COLUMNS: [&str; 14] = ["time", "body", "x", "y", "z", "rx", "ry", "rz", "vx", "vy", "vz", "wx", "wy", "wz"];
 
 pub(crate) struct Output<'a> {
     case: &'a Case,
@@ -21,8 +25,11 @@ pub(crate) struct Output<'a> {
     probes: CsvWriter,
     energies: CsvWriter,
     reactions: CsvWriter,
+    /// Only if there are rigid bodies.
+    bodies: Option<CsvWriter>,
     /// The time, probe and displacement of steps that are not accepted yet.
     samples: Vec<(f64, usize, Point)>,
+    poses: Vec<(f64, usize, Pose)>,
     /// When the last step was accepted.
     time: f64,
 }
@@ -66,7 +73,11 @@ impl<'a> Output<'a> {
                 &["time", "strain", "kinetic", "work", "dissipated"],
             )?,
             reactions: table("reactions.csv", &["time", "support", "fx", "fy", "fz"])?,
+            bodies: (!case.model.rigid.is_empty())
+                .then(|| table("bodies.csv", &BODY_COLUMNS))
+                .transpose()?,
             samples: Vec::new(),
+            poses: Vec::new(),
             time,
         };
         if !is_resumed {
@@ -76,8 +87,11 @@ impl<'a> Output<'a> {
         Ok(output)
     }
 
-    /// Notes the probes after a step.
+    /// Notes the probes and the rigid bodies after a step.
     pub(crate) fn sample<const D: usize>(&mut self, solver: &Solver<D>) {
+        let bodies = 0..self.case.model.rigid.len();
+        self.poses
+            .extend(bodies.map(|it| (solver.state.time, it, solver.pose(it))));
         for (index, probe) in self.case.probes.iter().enumerate() {
             self.samples.push((
                 solver.state.time,
@@ -89,6 +103,7 @@ impl<'a> Output<'a> {
 
     pub(crate) fn discard_samples(&mut self) {
         self.samples.clear();
+        self.poses.clear();
     }
 
     /// Writes the samples, and a frame if one is due or `forced`. Energies and reactions cost a
@@ -103,6 +118,21 @@ impl<'a> Output<'a> {
             let name = &self.case.probes[index].name;
             self.probes
                 .row(&[time.into(), name.into(), x.into(), y.into(), z.into()])?;
+        }
+        if let Some(table) = &mut self.bodies {
+            for (time, index, pose) in self.poses.drain(..) {
+                let vectors = [
+                    pose.position,
+                    pose.rotation,
+                    pose.velocity,
+                    pose.angular_velocity,
+                ];
+                let mut row = vec![time.into(), (&self.case.model.rigid[index].name).into()];
+                for &number in vectors.iter().flatten() {
+                    row.push(number.into());
+                }
+                table.row(&row)?;
+            }
         }
         let time = solver.state.time;
         let count = |time: f64| (time / self.case.interval + 1e-6).floor();
@@ -149,6 +179,7 @@ impl<'a> Output<'a> {
     pub(crate) fn sync(&mut self) -> Result<(), Error> {
         Ok([&mut self.probes, &mut self.energies, &mut self.reactions]
             .into_iter()
+            .chain(&mut self.bodies)
             .try_for_each(CsvWriter::sync)?)
     }
 
@@ -168,6 +199,14 @@ impl<'a> Output<'a> {
             .iter()
             .zip(solver.state.displacement.iter().map(widen))
             .collect();
+        for (index, body) in solver.model().rigid.iter().enumerate() {
+            // A deck's ROT NODE shows the rotation vector.
+            if let (Some(node), Turning::Increments) = (nodes.get_mut(body.rotation), body.turning)
+                && solver.stage().nonlinear
+            {
+                node.1 = solver.pose(index).rotation.into();
+            }
+        }
         nodes.sort_by_key(|&(id, _)| id);
         for (&id, [x, y, z]) in nodes {
             table.row(&[id.into(), x.into(), y.into(), z.into()])?;
@@ -177,7 +216,7 @@ impl<'a> Output<'a> {
         let summary = SolidSummary {
             run,
             steps: solver.state.steps,
-            nodes: mesh.positions.len(),
+            nodes: mesh.node_ids.len(),
             elements: mesh.cells.len(),
             unknowns: solver.unknowns(),
             newton_iterations,

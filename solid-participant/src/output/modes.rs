@@ -7,8 +7,7 @@ use glissade_coupling::Error;
 use glissade_formats::output::CsvWriter;
 use glissade_formats::output::vtk::Series;
 
-use super::frame::bare_grid;
-use crate::math::widen;
+use super::frame::{at_points, bare_grid};
 use crate::model::{Model, Procedure, Stage};
 use crate::solver::Spectrum;
 
@@ -46,10 +45,9 @@ pub(super) fn write<const D: usize>(
         let frequency = eigenvalue.max(0.0).sqrt() / TAU;
         if (low..=high).contains(&frequency) {
             table.row(&[number.into(), eigenvalue.into(), frequency.into()])?;
-            let at_nodes = shape[..model.mesh.positions.len()].iter().map(widen);
             frames.write(
                 number as f64,
-                bare_grid(&model.mesh).vectors("displacement", at_nodes),
+                bare_grid(model).vectors("displacement", at_points(model, shape)),
             )?;
         }
     }

@@ -49,9 +49,14 @@ impl Failure {
             );
             format!("element {} {}", cell.id, at(centre))
         };
-        let place = |node: usize| match mesh.node_ids.get(node) {
-            Some(id) => format!("node {id} {}", at(mesh.positions[node])),
-            None => element(
+        let owner = |node: usize| model.rigid.iter().rfind(|body| body.owns(node));
+        let place = |node: usize| match (mesh.node_ids.get(node), owner(node)) {
+            (Some(id), _) => format!("node {id} {}", at(mesh.positions[node])),
+            (None, Some(body)) => format!("the body `{}`", body.name),
+            _ if node < mesh.positions.len() => {
+                format!("the spring's end {}", at(mesh.positions[node]))
+            }
+            _ => element(
                 body.elements
                     .iter()
                     .position(|e| e.nodes().contains(&node))
@@ -82,6 +87,10 @@ impl Failure {
                 ),
                 "the body may buckle, snap through or hinge here: lower the load, add a support, or \
                  use a dynamic analysis",
+            ),
+            Self::Singular { node } if owner(node).is_some() => (
+                format!("nothing resists the motion of {}", place(node)),
+                "hold each degree of freedom of a rigid body, or give it a spring; a dynamic analysis needs its mass",
             ),
             Self::Singular { node } => (
                 format!("nothing resists the motion of {}", place(node)),

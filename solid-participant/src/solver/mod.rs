@@ -26,8 +26,9 @@ pub(crate) use self::saved::Saved;
 pub(crate) use self::state::State;
 use crate::body::Body;
 use crate::element::Motion;
-use crate::math::{Vector, add_scaled, distance, dot, zeros};
-use crate::model::{Model, Procedure, Stage};
+use crate::math::{Vector, add_scaled, distance, dot, widen, zeros};
+use crate::model::{Dynamics, Model, Procedure, Stage};
+use crate::rigid::Pose;
 
 /// How often a step that fails may be halved.
 const MAX_HALVINGS: u32 = 10;
@@ -36,6 +37,9 @@ const EASY_FACTORISATIONS: u64 = 4;
 /// A change in the supports' motion is spread over the body above this share of the step's
 /// displacement. Below, it costs Newton's method less than the spreading does.
 const WORTH_SPREADING: f64 = 1e-3;
+/// A dynamic step is halved if a rigid body turns by more than this, in radians. The angle that it
+/// gets is then 0.5 % too small.
+const MAX_TURN: f64 = 0.25;
 
 #[derive(Clone, Copy, Debug, Default, Serialize, Deserialize)]
 pub(crate) struct Energies {
@@ -265,6 +269,20 @@ impl<'a, const D: usize> Solver<'a, D> {
             self.predict()?;
         }
         self.newton.solve(&mut self.residual)?;
+        let Residual {
+            rigid,
+            start,
+            guess,
+            stage,
+            ..
+        } = &self.residual;
+        if let Some((angle, node)) = rigid.largest_turn(start, guess)
+            && angle > MAX_TURN
+            && stage.nonlinear
+            && stage.dynamics().is_some()
+        {
+            return Err(Failure::Diverged { node });
+        }
         self.solved = step;
         self.residual
             .conclude(&self.newton.correction, interface, &mut self.state);
@@ -324,6 +342,14 @@ impl<'a, const D: usize> Solver<'a, D> {
         self.residual.motion_in(&self.state)
     }
 
+    pub(crate) fn pose(&self, body: usize) -> Pose {
+        Pose::of(
+            &self.model().rigid,
+            body,
+            [&self.state.displacement, &self.state.velocity],
+        )
+    }
+
     pub(crate) fn energies(&self) -> Energies {
         let mut momentum = zeros(self.body().nodes());
         self.body().apply_mass(&self.state.velocity, &mut momentum);
@@ -357,17 +383,34 @@ impl<'a, const D: usize> Solver<'a, D> {
         }
     }
 
-    /// The force of the supports on each node, and its sum under each of the stage's names.
-    pub(crate) fn reactions(&self, interface: &[Vector<D>]) -> (Vec<Vector<D>>, Vec<Vector<D>>) {
+    /// The force of the supports on each node, and its sum under each of the stage's names. That on
+    /// the rotation of a rigid body is a moment.
+    pub(crate) fn reactions(&self, interface: &[Vector<D>]) -> (Vec<Vector<D>>, Vec<Vector<3>>) {
         let ([_, net], mut excess) = (
             self.residual.forces_in(&self.state, true),
             zeros(self.body().nodes()),
         );
         self.body()
             .apply_mass(&self.state.acceleration, &mut excess);
+        let dynamics = self.stage().dynamics();
+        if let Some(Dynamics { scheme, .. }) = dynamics.filter(|_| !self.model().rigid.is_empty()) {
+            // The scheme's acceleration is that of an earlier time. With the present arms, its
+            // centripetal part would have a moment.
+            let (mut then, lag) = (
+                self.state.displacement.clone(),
+                scheme.alpha_f - scheme.alpha_m,
+            );
+            add_scaled(
+                &mut then,
+                -lag * self.state.last_steps[0],
+                &self.state.velocity,
+            );
+            self.residual.transmit(&then, &mut excess);
+        }
         add_scaled(&mut excess, -1.0, &net);
         add_scaled(&mut excess, -1.0, interface);
-        self.residual.constraints.transmit(&mut excess);
+        self.residual
+            .transmit(&self.state.displacement, &mut excess);
         let mut nodal = zeros(self.model().mesh.positions.len());
         let mut sums = zeros(self.stage().support_names.len());
         for held in &self.residual.supports {
@@ -375,7 +418,10 @@ impl<'a, const D: usize> Solver<'a, D> {
             if held.support.node < nodal.len() {
                 let force = held.component.of(&excess);
                 held.component.add(&mut nodal, force);
-                sums[held.support.name] += held.component.direction() * force;
+                let direction = widen(&held.component.direction()).into();
+                let body = self.model().turned_by(held.support.node);
+                sums[held.support.name] +=
+                    body.map_or(direction, |it| it.axis_of(&direction)) * force;
             }
         }
         (nodal, sums)

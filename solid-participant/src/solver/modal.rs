@@ -76,6 +76,19 @@ impl<const D: usize> Solver<'_, D> {
         newton.tangent.displacement.copy_from_slice(base);
         newton.tangent.history.fill(0.0);
         (newton.tangent.time, newton.tangent.weights) = (residual.stage.start, Weights::STATIC);
+        if !residual.rigid.bodies.is_empty() {
+            let (mut net, mut elastic) = (
+                residual.applied_at(residual.stage.start, base),
+                zeros(base.len()),
+            );
+            let motion = Motion {
+                history: &newton.tangent.history,
+                ..Motion::at(base, residual.stage.nonlinear)
+            };
+            body.forces(&motion, &mut Vec::new(), &mut elastic);
+            add_scaled(&mut net, -1.0, &elastic);
+            newton.tangent.dyads = residual.transmit(base, &mut net);
+        }
         if !is_held || newton.factorise(residual).is_err() {
             residual.assemble(&newton.tangent, &mut newton.system.matrix);
             newton.tangent.weights.mass = SHIFT * newton.system.matrix.trace() / body.mass_trace();

@@ -5,6 +5,8 @@
 //! makes up for the unsymmetric part of a follower load's stiffness. Every decision rests on counts
 //! of operations and never on a clock, so a run repeats bit for bit.
 
+use nalgebra::Matrix3;
+
 use super::Failure;
 use super::residual::{Residual, Weights};
 use crate::linear::{LinearSystem, Singular, Unknowns};
@@ -43,6 +45,8 @@ pub(super) struct Linearisation<const D: usize> {
     pub time: f64,
     pub weights: Weights,
     pub history: Vec<f64>,
+    /// As [`Residual::dyads`].
+    pub dyads: Vec<Matrix3<f64>>,
 }
 
 pub(super) struct Newton<const D: usize> {
@@ -82,6 +86,7 @@ impl<const D: usize> Newton<D> {
                 time: 0.0,
                 weights: residual.weights,
                 history: vec![0.0; body.history_len],
+                dyads: Vec::new(),
             },
             is_factorised: false,
             debt: 0,
@@ -108,6 +113,7 @@ impl<const D: usize> Newton<D> {
         self.tangent.displacement.copy_from_slice(&residual.guess);
         (self.tangent.time, self.tangent.weights) = (residual.time, residual.weights);
         self.tangent.history.copy_from_slice(&residual.history);
+        self.tangent.dyads.clone_from(&residual.dyads);
         (self.debt, self.remembered) = (0, 0);
         self.factorisations += 1;
         self.factorise(residual)

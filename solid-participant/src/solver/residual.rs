@@ -3,7 +3,9 @@
 //! With the equation of [`Scheme`] divided by `1 - alpha_f`, the residual is
 //! `loads - internal - M w + (alpha_f g0 + interface) / (1 - alpha_f)`, where `w` holds the mean
 //! acceleration and the mass damping. The interface force enters whole, as the step's mean, so its
-//! impulse is exact.
+//! impulse is exact. So do the forces that keep a body rigid.
+
+use nalgebra::Matrix3;
 
 use super::{Failure, State};
 use crate::body::Body;
@@ -12,8 +14,9 @@ use crate::element::Motion;
 use crate::linear::SparseMatrix;
 use crate::loads::Loads;
 use crate::material::Instant;
-use crate::math::{Matrix, Vector, add_scaled, distance, dot, zeros};
+use crate::math::{Matrix, Vector, add_scaled, corner, distance, dot, zeros};
 use crate::model::{Dynamics, Model, Movement, Scheme, Stage, Support};
+use crate::rigid::Kinematics;
 
 /// The derivative of the residual is `mass M + stiffness K + dashpot C`, less that of the loads.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -50,6 +53,11 @@ pub(super) struct Residual<'a, const D: usize> {
     pub held: Vec<[bool; D]>,
     pub supports: Vec<Held<'a, D>>,
     pub constraints: Constraints<D>,
+    pub rigid: Kinematics<'a>,
+    /// What the forces at the guess give [`Kinematics::geometric_stiffness`].
+    pub dyads: Vec<Matrix3<f64>>,
+    /// The residual before it is passed on to the unknowns of rigid bodies, if there are any.
+    untransmitted: Vec<Vector<D>>,
     /// The history variables at the start of the step.
     pub history: Vec<f64>,
     loads: Loads,
@@ -112,6 +120,8 @@ impl<'a, const D: usize> Residual<'a, D> {
         constraints
             .dependents()
             .for_each(|it| held[it.node][it.axis] = true);
+        (model.rigid.iter().flat_map(|body| body.followers()))
+            .for_each(|it| held[it.node] = [true; D]);
         let supports = (stage.supports.iter().rev())
             .filter(|s| s.axis < D && !std::mem::replace(&mut held[s.node][s.axis], true))
             .map(|support| {
@@ -131,6 +141,9 @@ impl<'a, const D: usize> Residual<'a, D> {
             held,
             supports,
             constraints,
+            rigid: model.kinematics(stage),
+            dyads: Vec::new(),
+            untransmitted: Vec::new(),
             history: vec![0.0; body.history_len],
             velocity: zeros(if body.has_dashpots { body.nodes() } else { 0 }),
             loads: Loads::new(model, body, stage),
@@ -257,8 +270,9 @@ impl<'a, const D: usize> Residual<'a, D> {
         }
     }
 
-    /// Computes the residual at the guess.
+    /// Computes the residual at the guess, after moving the followers of rigid bodies into place.
     pub(super) fn evaluate(&mut self) {
+        self.rigid.place(&self.start, &mut self.guess);
         let (mut rayleigh, mut velocity) = (None, None);
         if let Some(dynamics) = self.stage.dynamics() {
             for i in 0..self.guess.len() {
@@ -303,6 +317,12 @@ impl<'a, const D: usize> Residual<'a, D> {
         for (i, residual) in self.values.iter_mut().enumerate() {
             *residual = self.applied[i] - self.internal[i] - self.inertia[i] + self.carried[i];
         }
+        if !self.rigid.bodies.is_empty() {
+            self.untransmitted.clone_from(&self.values);
+            let lag = self.stage.dynamics().map_or(0.0, |it| it.scheme.alpha_f);
+            self.dyads = (self.rigid).transmit([&self.start, &self.guess], lag, &mut self.values);
+            self.dyads.iter_mut().for_each(|it| *it *= 1.0 - lag);
+        }
     }
 
     /// A node at which a load is not a number.
@@ -327,7 +347,15 @@ impl<'a, const D: usize> Residual<'a, D> {
                 relaxation,
             },
         ) = (self.body, at.weights);
+        for (node, expansion) in
+            Constraints::of_rigid_bodies(self.model, self.stage, &at.displacement)
+        {
+            matrix.set_expansion(node, expansion);
+        }
         matrix.set_mass(body, mass);
+        for ([a, b], block) in self.rigid.geometric_stiffness(&at.displacement, &at.dyads) {
+            matrix.add_block(&body.graph, body.graph.edge(a, b), [a, b], &corner(&block));
+        }
         let motion = Motion {
             dashpot_rate: dashpot / stiffness,
             is_static: self.stage.is_static(),
@@ -354,6 +382,10 @@ impl<'a, const D: usize> Residual<'a, D> {
         let (dt, [previous, _]) = (self.dt, state.last_steps);
         for (i, displacement) in state.displacement.iter_mut().enumerate() {
             *displacement = self.guess[i] + correction[i];
+        }
+        self.rigid.place(&self.start, &mut state.displacement);
+        if !self.untransmitted.is_empty() {
+            add_scaled(&mut self.untransmitted, -1.0, &self.values);
         }
         let motion = self.motion(&state.displacement, &self.history);
         self.body.update_history(&motion, &mut state.history);
@@ -398,6 +430,18 @@ impl<'a, const D: usize> Residual<'a, D> {
         }
         self.body.apply_mass(change, &mut state.net_force);
         add_scaled(&mut state.net_force, -1.0, &self.carried);
+        // The forces that keep a body rigid belong to this step alone.
+        add_scaled(&mut state.net_force, 1.0, &self.untransmitted);
+    }
+
+    /// Passes forces on to the unknowns of a model that has a given displacement.
+    pub(super) fn transmit(
+        &self,
+        displacement: &[Vector<D>],
+        forces: &mut [Vector<D>],
+    ) -> Vec<Matrix3<f64>> {
+        self.constraints.transmit(forces);
+        self.rigid.transmit([displacement; 2], 0.0, forces)
     }
 
     /// The stage's loads at some time and displacement.

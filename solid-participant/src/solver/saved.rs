@@ -45,6 +45,8 @@ struct Tangent {
     relaxation: f64,
     #[serde(default)]
     history: Vec<f64>,
+    #[serde(default)]
+    dyads: Vec<[[f64; 3]; 3]>,
 }
 
 fn flatten<const D: usize>(field: &[Vector<D>]) -> Vec<f64> {
@@ -80,6 +82,7 @@ impl<'a, const D: usize> Solver<'a, D> {
             dashpot,
             relaxation,
             history: newton.tangent.history.clone(),
+            dyads: newton.tangent.dyads.iter().map(|&it| it.into()).collect(),
         });
         Saved {
             time: state.time,
@@ -153,12 +156,14 @@ impl<'a, const D: usize> Solver<'a, D> {
             dashpot,
             relaxation,
             history,
+            dyads,
         }) = saved.tangent
         {
             if history.len() != body.history_len {
                 return Err(Failure::OtherModel);
             }
             newton.tangent.history = history;
+            newton.tangent.dyads = dyads.into_iter().map(Into::into).collect();
             unflatten(&displacement, &mut newton.tangent.displacement)?;
             (newton.tangent.time, newton.tangent.weights) = (
                 time,

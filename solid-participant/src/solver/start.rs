@@ -18,6 +18,9 @@ impl<const D: usize> Solver<'_, D> {
                 return Err(Failure::Undefined { node });
             }
         }
+        if !self.stage().initial_velocity.is_empty() {
+            (self.residual.rigid).spread(&self.state.displacement, &mut self.state.velocity);
+        }
         Ok(())
     }
 
@@ -89,7 +92,9 @@ fn accelerate<const D: usize>(
     let before_jump = dynamics
         .as_calculix
         .then(|| residual.forces_in(state, false));
+    let found = state.displacement.clone();
     residual.prescribe(state.time, &mut state.displacement)?;
+    residual.rigid.place(&found, &mut state.displacement);
     let (mut soon, instant) = (state.displacement.clone(), 1e-4 * short_step);
     residual.prescribe(state.time + instant, &mut soon)?;
     for Held { component, .. } in &residual.supports {
@@ -97,6 +102,9 @@ fn accelerate<const D: usize>(
         component.set(&mut state.velocity, change / instant);
     }
     residual.constraints.enforce(&mut state.velocity);
+    residual
+        .rigid
+        .spread(&state.displacement, &mut state.velocity);
 
     [state.applied_force, state.net_force] = residual.forces_in(state, !dynamics.as_calculix);
     if let Some(node) = state
@@ -106,9 +114,13 @@ fn accelerate<const D: usize>(
     {
         return Err(Failure::Undefined { node });
     }
-    let net_force = before_jump
-        .as_ref()
-        .map_or(&state.net_force, |[_, net]| net);
+    let mut net_force = before_jump.map_or_else(|| state.net_force.clone(), |[_, net]| net);
+    let mut inertia = zeros(body.nodes());
+    if !residual.rigid.bodies.is_empty() {
+        state.acceleration = centripetal(state, residual, short_step);
+        body.apply_mass(&state.acceleration, &mut inertia);
+        add_scaled(&mut net_force, -1.0, &inertia);
+    }
     if net_force.iter().any(|force| *force != Vector::<D>::zeros()) {
         let scheme = dynamics.scheme;
         let mass = (scheme.beta * short_step * short_step * (1.0 - scheme.alpha_f)).recip();
@@ -124,20 +136,44 @@ fn accelerate<const D: usize>(
             },
         );
         newton.tangent.history.copy_from_slice(&state.history);
+        newton.tangent.dyads.clear();
         newton.factorise(residual)?;
         newton.factorisations += 1;
-        newton.system.solve(net_force, &mut newton.correction);
+        newton.system.solve(&net_force, &mut newton.correction);
         add_scaled(&mut state.acceleration, mass, &newton.correction);
     }
 
-    let mut inertia = zeros(body.nodes());
     body.apply_mass(&state.acceleration, &mut inertia);
-    residual.constraints.transmit(&mut inertia);
+    residual.transmit(&state.displacement, &mut inertia);
     residual.constraints.transmit(&mut state.net_force);
+    net_force.copy_from_slice(&state.net_force);
+    residual.transmit(&state.displacement, &mut net_force);
     for Held { component, .. } in &residual.supports {
-        let reaction = component.of(&inertia) - component.of(&state.net_force);
-        component.add(&mut state.applied_force, reaction);
-        component.set(&mut state.net_force, component.of(&inertia));
+        let (needed, passed_on) = (
+            component.of(&inertia),
+            component.of(&net_force) - component.of(&state.net_force),
+        );
+        component.add(&mut state.applied_force, needed - component.of(&net_force));
+        component.set(&mut state.net_force, needed - passed_on);
     }
     Ok(())
+}
+
+/// The acceleration that the followers of rigid bodies have while the unknowns have none, from their
+/// places a short time before and after.
+fn centripetal<const D: usize>(
+    state: &State<D>,
+    residual: &Residual<D>,
+    time: f64,
+) -> Vec<Vector<D>> {
+    let mut acceleration = zeros(state.velocity.len());
+    for time in [time, -time] {
+        let mut moved = state.displacement.clone();
+        add_scaled(&mut moved, time, &state.velocity);
+        let straight = moved.clone();
+        residual.rigid.place(&state.displacement, &mut moved);
+        add_scaled(&mut moved, -1.0, &straight);
+        add_scaled(&mut acceleration, time.powi(-2), &moved);
+    }
+    acceleration
 }

@@ -13,5 +13,8 @@ mod materials;
 mod physics;
 mod plate;
 mod restart;
+mod rigid;
+mod rigid_decks;
+mod rigid_input;
 mod settings;
 mod shells;

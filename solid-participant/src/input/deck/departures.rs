@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 
 use super::mesh::DeckMesh;
-use crate::model::{Model, Movement, Stage};
+use crate::model::{Load, Model, Movement, Stage};
 
 /// A normal is along an axis above this cosine, as in CalculiX.
 const ALONG: f64 = 0.999;
@@ -41,7 +41,19 @@ pub(super) fn of(model: &Model, stage: &Stage, deck: &DeckMesh) -> Vec<&'static 
     let is_rubber_brick = |it: &crate::model::Section| {
         it.formulation.has_mean_strain() && !it.material.law.is_linear()
     };
+    let is_rotation = |node: usize| deck.rotation_nodes.values().any(|&it| it == node);
+    let turns_reference = stage.supports.iter().any(|it| is_rotation(it.node))
+        || (stage.loads.iter())
+            .any(|it| matches!(it, Load::Force { nodes, .. } if is_rotation(nodes[0])));
     let cases = [
+        (
+            is_dynamic && !model.rigid.is_empty(),
+            "a rigid body moves as a very stiff one does, whereas CalculiX 2.20 errs in a dynamic step where the body turns or is driven",
+        ),
+        (
+            turns_reference,
+            "the degrees of freedom 4 to 6 of a REF NODE turn its body as in Abaqus, whereas CalculiX 2.20 needs a ROT NODE",
+        ),
         (
             is_expanded && !stage.initial_velocity.is_empty(),
             "shells and plane elements start with their initial velocity, whereas CalculiX 2.20 drops it",

@@ -196,7 +196,10 @@ impl Loading {
             let is_marked = entry.is_of_this_step || !has_own;
             let components: Vec<(usize, usize)> = match *target {
                 Target::Force { node, axis } => {
-                    wet.group.nodes.extend(is_marked.then_some(node));
+                    let is_numbered = node < deck.mesh.node_ids.len();
+                    wet.group
+                        .nodes
+                        .extend((is_marked && is_numbered).then_some(node));
                     vec![(node, axis)]
                 }
                 Target::Pressure(face) => {
@@ -295,6 +298,11 @@ fn concentrated(
     let (number, value, dimension) = (freedom.id()?, value.number()?, deck.mesh.dimension() as u64);
     let mut parts = Vec::new();
     for node in deck.nodes.resolve(target)? {
+        if let (Some(&node), 4..=6) = (deck.rotation_nodes.get(&node), number) {
+            let axis = number as usize - 4;
+            parts.push((Target::Force { node, axis }, value));
+            continue;
+        }
         let last = if model.directors.turning_with(node).is_empty() {
             dimension
         } else {

@@ -31,6 +31,8 @@ pub(super) struct DeckMesh<'a> {
     surfaces: BTreeMap<String, Group>,
     /// For each cell of a whole deck.
     pub formulations: Vec<Formulation>,
+    /// For a REF NODE without a ROT NODE, the node that its degrees of freedom 4 to 6 stand for.
+    pub rotation_nodes: BTreeMap<usize, usize>,
     /// For each element.
     pub lines: Vec<Line<'a>>,
 }
@@ -54,6 +56,7 @@ impl<'a> DeckMesh<'a> {
             discrete,
             surfaces,
             formulations,
+            rotation_nodes: BTreeMap::new(),
             lines,
         };
         let all = |keyword: &'static str| cards.iter().filter(move |card| card.keyword == keyword);

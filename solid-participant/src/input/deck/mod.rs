@@ -13,6 +13,7 @@ mod loading;
 mod materials;
 mod mesh;
 mod procedure;
+mod rigid;
 mod sections;
 mod sets;
 mod steps;
@@ -64,7 +65,9 @@ pub(super) fn read(source: &Source) -> Result<Deck, InputError> {
             .into_iter()
             .unzip();
     let discrete = discrete::read(&cards, &deck, &orientations)?;
+    let (bodies, body_lines): (_, Vec<_>) = rigid::read(&cards, &mut deck)?.into_iter().unzip();
     let mut model = Model::new(deck.mesh.clone(), sections);
+    model.rigid = bodies;
     for property in discrete.iter().cloned() {
         match property {
             Property::Connector(connector) => model.connectors.push(connector),
@@ -84,6 +87,7 @@ pub(super) fn read(source: &Source) -> Result<Deck, InputError> {
     }
     model.stages = history.stages;
     model.equations = equations::read(&cards, &ties, &deck, &model)?;
+    rigid::complete(&mut model, &body_lines)?;
     if model.stages.iter().all(|stage| stage.dynamics().is_none()) {
         // Only in a dynamic step does CalculiX give the mass of a C3D20R more points than its stiffness.
         let solids = model

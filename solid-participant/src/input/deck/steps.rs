@@ -19,7 +19,7 @@ const STEP_COST: usize = 100;
 const MODEL_DATA: &[&str] = &[
     "MATERIAL", "ELASTIC", "HYPERELASTIC", "DENSITY", "SOLIDSECTION", "SHELLSECTION",
     "MEMBRANESECTION", "NODE", "ELEMENT", "DAMPING", "EQUATION", "TIE", "TRANSFORM",
-    "INITIALCONDITIONS",
+    "INITIALCONDITIONS", "RIGIDBODY",
 ];
 
 #[derive(Default)]
@@ -37,7 +37,10 @@ pub(super) fn read<'a>(
     rayleigh: [f64; 2],
 ) -> Result<History<'a>, InputError> {
     let Loaded { deck, model, .. } = loaded;
-    let (amplitudes, frames) = (Amplitudes::read(cards)?, systems::transforms(cards, deck)?);
+    let (amplitudes, mut frames) = (Amplitudes::read(cards)?, systems::transforms(cards, deck)?);
+    for (reference, &rotation) in &deck.rotation_nodes {
+        frames.extend(frames.get(reference).map(|&frame| (rotation, frame)));
+    }
     let (mut supports, mut loading, mut history) =
         (Supports::default(), Loading::default(), History::default());
     let mut procedures = Procedures::new(cards, rayleigh);

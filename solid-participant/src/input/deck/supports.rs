@@ -57,6 +57,16 @@ impl<'a> Supports<'a> {
             };
             let axes = axes(first, last)?;
             for node in deck.nodes.resolve(target)? {
+                if let Some(&rotation) = deck.rotation_nodes.get(&node) {
+                    for &axis in &axes {
+                        let (freedom, name) = match axis.checked_sub(3) {
+                            None => ((node, axis), name),
+                            Some(axis) => ((rotation, axis), "moments on rigid bodies"),
+                        };
+                        self.held.insert(freedom, (magnitude.clone(), name));
+                    }
+                    continue;
+                }
                 // Holding its rotations at zero means nothing to a solid.
                 let turns = !model.directors.turning_with(node).is_empty();
                 if !turns && axes[0] >= 3 && value.number()? != 0.0 {

@@ -6,20 +6,25 @@ use std::sync::Arc;
 use glissade_formats::toml::TomlFile;
 use glissade_formats::{Expression, InputError};
 
+use super::bodies::Table;
 use super::components;
 use super::keys::{Pressure, SolidFile};
+use super::springs::Springs;
 use crate::input::names::Names;
 use crate::mesh::{Face, Group, Mesh};
 use crate::model::{Field, Load, Mass, Model, Movement, Rotations, Stage, Support};
 
 /// A preload takes this long, up to time zero.
 pub(super) const PRELOAD_TIME: f64 = 1.0;
+const ELEMENTS: &str = "elements";
 
 #[derive(Clone, Copy)]
 pub(super) struct Conditions<'a> {
     pub file: &'a TomlFile,
     pub keys: &'a SolidFile,
     pub mesh: &'a Mesh,
+    pub bodies: &'a [Table<'a>],
+    pub springs: &'a Springs,
     /// The time over which values that do not depend on it grow from zero.
     pub ramp: Option<f64>,
     /// Whether values are needed before time zero too, where they grow to those at that time.
@@ -27,10 +32,11 @@ pub(super) struct Conditions<'a> {
 }
 
 impl Conditions<'_> {
-    /// The union of the named groups. `pick` takes what is wanted from each, and says what it is.
+    /// The union of the groups that the key at `path` names. `pick` takes what is wanted from each,
+    /// and says what it is.
     fn select<T: Ord>(
         &self,
-        table: &str,
+        path: &str,
         names: &Names,
         what: &str,
         pick: impl Fn(&Group) -> Vec<T>,
@@ -39,11 +45,20 @@ impl Conditions<'_> {
         if names.0.is_empty() {
             return Err(self
                 .file
-                .error_at_key(&format!("{table}.on"), "the list is empty")
+                .error_at_key(path, "the list is empty")
                 .remedy("name a group"));
         }
         for (i, name) in names.0.iter().enumerate() {
-            let error = |cause| self.file.error_at_key(&format!("{table}.on.{i}"), cause);
+            let error = |cause| self.file.error_at_key(&format!("{path}.{i}"), cause);
+            if self.keys.body.iter().any(|body| body.name == *name) {
+                if what == ELEMENTS && path.starts_with("gravity") {
+                    continue;
+                }
+                return Err(
+                    error(format!("`{name}` is a rigid body, and has no {what}"))
+                        .remedy("hold it and load it in its own [[body]] table"),
+                );
+            }
             let Some(group) = self.mesh.find_group(name) else {
                 return Err(error(format!("the mesh has no group `{name}`"))
                     .suggest(name, self.mesh.groups.keys()));
@@ -61,19 +76,27 @@ impl Conditions<'_> {
     }
 
     fn nodes(&self, table: &str, names: &Names) -> Result<Vec<usize>, InputError> {
+        self.nodes_at(&format!("{table}.on"), names)
+    }
+
+    /// The nodes of the groups that the key at `path` names.
+    pub(super) fn nodes_at(&self, path: &str, names: &Names) -> Result<Vec<usize>, InputError> {
         let used = self.mesh.used_nodes();
-        self.select(table, names, "nodes of elements", |group| {
+        self.select(path, names, "nodes of elements", |group| {
             group.nodes.iter().copied().filter(|&n| used[n]).collect()
         })
     }
 
     fn faces(&self, table: &str, names: &Names) -> Result<Vec<Face>, InputError> {
-        self.select(table, names, "faces", |group| {
-            match group.faces.is_empty() {
+        self.select(
+            &format!("{table}.on"),
+            names,
+            "faces",
+            |group| match group.faces.is_empty() {
                 true => self.mesh.faces_or_edges_within(&group.nodes),
                 false => group.faces.clone(),
-            }
-        })
+            },
+        )
     }
 
     pub(super) fn cells(
@@ -82,7 +105,9 @@ impl Conditions<'_> {
         names: Option<&Names>,
     ) -> Result<Vec<usize>, InputError> {
         match names {
-            Some(names) => self.select(table, names, "elements", |group| group.cells.clone()),
+            Some(names) => self.select(&format!("{table}.on"), names, ELEMENTS, |group| {
+                group.cells.clone()
+            }),
             None => Ok((0..self.mesh.cells.len()).collect()),
         }
     }
@@ -129,13 +154,16 @@ impl Conditions<'_> {
         model: &Model,
     ) -> Result<Vec<usize>, InputError> {
         let turns = |&node: &usize| !model.directors.turning_with(node).is_empty();
-        self.select(table, names, "nodes of shells", |group| {
+        self.select(&format!("{table}.on"), names, "nodes of shells", |group| {
             group.nodes.iter().copied().filter(turns).collect()
         })
     }
 
     pub(super) fn add_supports(&self, stage: &mut Stage, model: &Model) -> Result<(), InputError> {
         let (dimension, mut turned) = (self.mesh.dimension(), BTreeMap::new());
+        let carried: BTreeMap<_, _> = (model.rigid.iter())
+            .flat_map(|body| body.attached.iter().map(|it| (it.node, &body.name)))
+            .collect();
         for (i, keys) in self.keys.support.iter().enumerate() {
             let table = format!("support.{i}");
             let spatial = [("z", &keys.z), ("rx", &keys.rx), ("ry", &keys.ry)];
@@ -158,6 +186,14 @@ impl Conditions<'_> {
             }
             let name = stage.support_name(&keys.on.0.join("+"));
             for node in self.nodes(&table, &keys.on)? {
+                if let Some(body) = carried.get(&node) {
+                    let cause = format!(
+                        "node {} is attached to the body `{body}`",
+                        self.mesh.node_ids[node]
+                    );
+                    return Err((self.file.error_at_key(&format!("{table}.on"), cause))
+                        .remedy("leave it out here, and hold the body by its `motion`"));
+                }
                 for (axis, value) in values.iter().enumerate() {
                     stage.supports.extend(value.clone().map(|value| Support {
                         node,
@@ -180,7 +216,10 @@ impl Conditions<'_> {
         turned
             .values()
             .for_each(|rotations| model.hold_rotations(stage, rotations));
-        Ok(())
+        self.springs.anchor(stage, dimension);
+        self.bodies
+            .iter()
+            .try_for_each(|body| body.hold(stage, self))
     }
 
     /// `name` is that of their array of tables.
@@ -241,13 +280,26 @@ impl Conditions<'_> {
         loads.extend(self.pressures("pressure", &self.keys.pressure)?);
         for (i, keys) in self.keys.gravity.iter().enumerate() {
             let table = format!("gravity.{i}");
+            let is_named = |it: &&Table| {
+                keys.on
+                    .as_ref()
+                    .is_none_or(|on| on.0.contains(&it.body.name))
+            };
             loads.push(Load::Gravity {
                 on: Mass {
                     cells: self.cells(&table, keys.on.as_ref())?,
-                    points: Vec::new(),
+                    points: self
+                        .bodies
+                        .iter()
+                        .filter(is_named)
+                        .map(Table::weight)
+                        .collect(),
                 },
                 value: value(&table, &keys.value)?,
             });
+        }
+        for body in self.bodies {
+            body.load(&mut loads, self)?;
         }
         Ok(loads)
     }

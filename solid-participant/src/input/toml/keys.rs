@@ -8,6 +8,7 @@ use glissade_formats::toml::{Constants, NonNegative, Positive, Spanned};
 use schemars::JsonSchema;
 use serde::Deserialize;
 
+use super::body_keys::{BodyKeys, MooringKeys, SpringKeys};
 use super::materials::MaterialKeys;
 use super::mesh::MeshKeys;
 use crate::input::names::Names;
@@ -22,7 +23,7 @@ pub(crate) struct SolidFile {
     /// Named numbers for use in expressions.
     #[serde(default, rename = "constants")]
     _constants: Constants,
-    /// The mesh and its elements.
+    /// The mesh and its elements. Rigid bodies need none.
     pub(super) mesh: Option<MeshKeys>,
     /// Further named parts of the mesh.
     #[serde(default)]
@@ -33,6 +34,15 @@ pub(crate) struct SolidFile {
     /// Shells and membranes. Where two cover an element, the later one holds.
     #[serde(default)]
     pub(super) shell: Vec<ShellKeys>,
+    /// Rigid bodies.
+    #[serde(default)]
+    pub(super) body: Vec<BodyKeys>,
+    /// Springs and dampers between rigid bodies, the mesh and the ground.
+    #[serde(default)]
+    pub(super) spring: Vec<SpringKeys>,
+    /// Mooring lines between them.
+    #[serde(default)]
+    pub(super) mooring: Vec<MooringKeys>,
     /// Loads the body before the analysis begins.
     pub(super) preload: Option<Preload>,
     /// What to solve for.
@@ -148,7 +158,7 @@ pub(super) struct Analysis {
     /// In m/s, as expressions in x, y and z. Default: at rest.
     pub initial_velocity: Option<Vec<Expression>>,
     /// Newton's method ends when its correction is below this share of the step's displacement.
-    /// Default: 1e-6.
+    /// Default: 1e-6, or 1e-10 without a mesh.
     pub tolerance: Option<Positive>,
 }
 
@@ -230,7 +240,7 @@ pub(super) struct Pressure {
 #[derive(Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub(super) struct Gravity {
-    /// The groups whose elements are loaded. Default: all elements.
+    /// The groups of elements and the rigid bodies that are loaded. Default: all.
     pub on: Option<Names>,
     /// In m/s².
     pub value: Vec<Expression>,
@@ -245,6 +255,8 @@ pub(super) struct ProbeKeys {
     pub name: String,
     /// Its undeformed position, in m.
     pub position: Vec<f64>,
+    /// The rigid body that it moves with. Default: the mesh, or else the body that it lies in.
+    pub body: Option<String>,
 }
 
 /// What is written.

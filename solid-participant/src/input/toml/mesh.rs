@@ -119,6 +119,11 @@ enum Plane {
 }
 
 impl MeshKeys {
+    /// Of a plane mesh.
+    pub(super) fn thickness(&self) -> f64 {
+        self.thickness.map_or(1.0, Positive::get)
+    }
+
     pub(super) fn build(&self, file: &TomlFile, thin: &ThinGroups) -> Result<Mesh, InputError> {
         let mut mesh = match (&self.file, &self.block, &self.disc) {
             (Some(_), None, None) if self.element.is_some() => {
@@ -303,7 +308,7 @@ impl MeshKeys {
             (None, None) => Formulation::full(shape),
         };
         Formulation {
-            thickness: self.thickness.map_or(1.0, Positive::get),
+            thickness: self.thickness(),
             plane_stress: self.plane == Some(Plane::Stress),
             ..formulation
         }

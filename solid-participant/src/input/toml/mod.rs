@@ -1,12 +1,17 @@
 //! Reads `solid.toml`.
 
 mod analysis;
+mod bodies;
+mod body_keys;
 mod conditions;
 mod element_name;
+mod hull;
+mod inertia;
 mod keys;
 mod materials;
 mod mesh;
 mod sections;
+mod springs;
 
 use glissade_coupling::{Adapter, Role};
 use glissade_formats::toml::{Positive, TomlFile};
@@ -16,6 +21,8 @@ use nalgebra::Vector3;
 use self::conditions::{Conditions, PRELOAD_TIME};
 pub(super) use self::keys::SolidFile;
 use self::keys::{AnalysisType, LoadMeaning, Preload, WetShell};
+use self::mesh::MeshKeys;
+use self::springs::Springs;
 use super::coupling::{self, Wetting};
 use super::{Participation, adapter_yaml, deck, require_name};
 use crate::case::{Case, Probe};
@@ -62,7 +69,8 @@ pub(super) fn read(file: &TomlFile, participation: Participation) -> Result<Case
             .transpose()?;
         Case::new(deck.model, file.source(), coupled, deck.warnings)
     } else {
-        let mut model = model(file, &keys, adapter.is_some())?;
+        let mut warnings = Vec::new();
+        let mut model = model(file, &keys, adapter.is_some(), &mut warnings)?;
         let step = keys
             .analysis
             .as_ref()
@@ -75,23 +83,32 @@ pub(super) fn read(file: &TomlFile, participation: Participation) -> Result<Case
         let coupled = adapter
             .map(|adapter| coupling::couple(&mut model, adapter, &wetting, step))
             .transpose()?;
-        Case::new(model, file.source(), coupled, Vec::new())
+        Case::new(model, file.source(), coupled, warnings)
     };
     if let Some(coupled) = &mut case.coupled {
         coupled.force_is_mean = keys.interface.load == LoadMeaning::WindowMean;
     }
     case.interval = keys.output.interval.map_or(case.interval, Positive::get);
-    case.probes = probes(file, &keys, &case.model.mesh)?;
+    case.probes = probes(file, &keys, &case.model)?;
     Ok(case)
 }
 
-fn model(file: &TomlFile, keys: &SolidFile, is_coupled: bool) -> Result<Model, InputError> {
+fn model(
+    file: &TomlFile,
+    keys: &SolidFile,
+    is_coupled: bool,
+    warnings: &mut Vec<String>,
+) -> Result<Model, InputError> {
     let lacks = |table| {
         file.source()
             .error(format!("there is no {table}"))
             .remedy("add one, or name a `deck`")
     };
-    let mesh_keys = keys.mesh.as_ref().ok_or_else(|| lacks("[mesh]"))?;
+    if keys.mesh.is_none()
+        && (keys.body.is_empty() || !keys.material.is_empty() || !keys.shell.is_empty())
+    {
+        return Err(lacks("[mesh]"));
+    }
     let analysis = keys.analysis.as_ref().ok_or_else(|| lacks("[analysis]"))?;
     let thin: Vec<Option<&str>> = (keys.shell.iter())
         .flat_map(|shell| match &shell.on {
@@ -99,8 +116,17 @@ fn model(file: &TomlFile, keys: &SolidFile, is_coupled: bool) -> Result<Model, I
             None => vec![None],
         })
         .collect();
-    let mut mesh = mesh_keys.build(file, &thin)?;
+    let mut mesh = match &keys.mesh {
+        Some(mesh_keys) => mesh_keys.build(file, &thin)?,
+        None => Mesh {
+            space: Some(bodies::dimension(file, keys)?),
+            ..Mesh::default()
+        },
+    };
     add_regions(file, keys, &mut mesh)?;
+    let thickness = keys.mesh.as_ref().map_or(1.0, MeshKeys::thickness);
+    let mut bodies = bodies::read(file, keys, thickness, &mut mesh, warnings)?;
+    let springs = Springs::read(file, keys, &mut mesh, &mut bodies)?;
 
     let (is_static, is_preloaded) = (
         analysis.kind == AnalysisType::Static,
@@ -112,12 +138,23 @@ fn model(file: &TomlFile, keys: &SolidFile, is_coupled: bool) -> Result<Model, I
         file,
         keys,
         mesh: &mesh,
+        bodies: &bodies,
+        springs: &springs,
         ramp,
         is_preloaded,
     };
-    let sections = conditions.sections(mesh_keys, !is_static || !keys.gravity.is_empty())?;
-    let mut model = Model::new(mesh.clone(), sections);
-    let nonlinear = model.sections.iter().any(|it| !it.material.small_strain);
+    let needs_density = !is_static || !keys.gravity.is_empty();
+    let sections = keys
+        .mesh
+        .as_ref()
+        .map(|it| conditions.sections(it, needs_density));
+    let mut model = Model::new(mesh.clone(), sections.transpose()?.unwrap_or_default());
+    for body in &bodies {
+        body.add_to(&mut model, &conditions)?;
+    }
+    springs.add_to(&mut model, file)?;
+    let nonlinear = model.sections.iter().any(|it| !it.material.small_strain)
+        || !(model.rigid.is_empty() && model.connectors.is_empty());
     if let Some(preload) = &keys.preload {
         model
             .stages
@@ -132,6 +169,9 @@ fn model(file: &TomlFile, keys: &SolidFile, is_coupled: bool) -> Result<Model, I
         if has_modes { is_preloaded } else { nonlinear },
         is_coupled,
     )?;
+    if keys.mesh.is_none() && analysis.tolerance.is_none() {
+        stage.tolerance = Stage::RIGID_TOLERANCE;
+    }
     let conditions = Conditions {
         is_preloaded: false,
         ..conditions
@@ -143,6 +183,10 @@ fn model(file: &TomlFile, keys: &SolidFile, is_coupled: bool) -> Result<Model, I
             &model,
             &conditions.vector("analysis.initial_velocity", velocity)?,
         );
+    }
+    for body in &bodies {
+        stage.initial_velocity.resize(model.nodes(), [0.0; 3]);
+        body.launch(analysis.kind, &mut stage.initial_velocity, mesh.dimension())?;
     }
     model.stages.push(stage);
     if let Err(flaw) = model.check() {
@@ -198,6 +242,9 @@ fn refuse_beside_deck(file: &TomlFile, keys: &SolidFile) -> Result<(), InputErro
         ("analysis", keys.analysis.is_some()),
         ("material", !keys.material.is_empty()),
         ("shell", !keys.shell.is_empty()),
+        ("body", !keys.body.is_empty()),
+        ("spring", !keys.spring.is_empty()),
+        ("mooring", !keys.mooring.is_empty()),
         ("preload", keys.preload.is_some()),
         ("moment", !keys.moment.is_empty()),
         ("support", !keys.support.is_empty()),
@@ -234,7 +281,7 @@ fn add_regions(file: &TomlFile, keys: &SolidFile, mesh: &mut Mesh) -> Result<(),
     Ok(())
 }
 
-fn probes(file: &TomlFile, keys: &SolidFile, mesh: &Mesh) -> Result<Vec<Probe>, InputError> {
+fn probes(file: &TomlFile, keys: &SolidFile, model: &Model) -> Result<Vec<Probe>, InputError> {
     let mut probes: Vec<Probe> = Vec::new();
     for (i, probe) in keys.probe.iter().enumerate() {
         let (name, key) = (probe.name.clone(), format!("probe.{i}.position"));
@@ -245,11 +292,10 @@ fn probes(file: &TomlFile, keys: &SolidFile, mesh: &Mesh) -> Result<Vec<Probe>, 
             );
             return Err(error.remedy("rename one"));
         }
-        let Some(weights) = mesh.locate(&point(file, &key, &probe.position, mesh.dimension())?)
-        else {
+        let Some(weights) = bodies::locate(file, &format!("probe.{i}"), probe, model)? else {
             let error = file.error_at_key(&key, format!("probe `{name}` lies outside the solid"));
             return Err(error.remedy(
-                "give a point of the undeformed body; in a shell, of the surface of its nodes",
+                "give a point of the undeformed body; in a shell, of the surface of its nodes; or name a rigid `body`",
             ));
         };
         probes.push(Probe { name, weights });
