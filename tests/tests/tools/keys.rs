@@ -10,7 +10,8 @@ const INTRODUCTION: &str = "\
 # Keys
 
 Every key of the TOML files. [Input](input.md) has the syntax, and the JSON Schemas for editors. An
-*expression* is a number, or a formula in `x`, `y`, `z` and `t` in quotes. **Bold** keys are required.
+*expression* is a number, or a formula in `x`, `y`, `z` and `t` in quotes. A *number* or an
+*integer* may be a formula of the constants in quotes. **Bold** keys are required.
 
 This page is generated from the types that read the files. Change their doc comments, and run
 `GLISSADE_TEST_UPDATE=1 cargo test --workspace --test tools keys`.
@@ -110,6 +111,9 @@ impl<'a> Writer<'a> {
 
     fn kind(&self, schema: &'a Value) -> String {
         let schema = self.resolve(schema);
+        if self.root.pointer("/definitions/Expression") == Some(schema) {
+            return "expression".to_owned();
+        }
         let types: Vec<_> = match &schema["type"] {
             Value::Array(all) => all
                 .iter()
@@ -145,7 +149,9 @@ impl<'a> Writer<'a> {
                 format!("table of {}", self.kind(&schema["additionalProperties"]))
             }
             ["object"] => "table".to_owned(),
-            ["number", "string"] => "expression".to_owned(),
+            [number @ ("number" | "integer"), "string"] => {
+                number.to_owned() + &bound.unwrap_or_default()
+            }
             ["string"] => "text".to_owned(),
             ["string", "array"] => "text, [text, …]".to_owned(),
             ["boolean"] => "`true`, `false`".to_owned(),
@@ -166,9 +172,10 @@ impl<'a> Writer<'a> {
         let mut inner = Vec::new();
         for (key, value, text) in keys(schema) {
             let whole = self.resolve(value);
-            let item = whole
-                .get("items")
-                .map_or(whole, |items| self.resolve(items));
+            let named = whole
+                .get("additionalProperties")
+                .filter(|it| it.is_object());
+            let item = (whole.get("items").or(named)).map_or(whole, |items| self.resolve(items));
             let mut text = text.or_else(|| description(item)).unwrap_or_default();
             for choice in alternatives(item)
                 .into_iter()
@@ -189,7 +196,12 @@ impl<'a> Writer<'a> {
             );
             *self.page += &format!("| {stars}`{key}`{stars} | {kind} | {text} |\n");
             if !keys(item).is_empty() {
-                inner.push((format!("{path}.{key}"), item, whole.get("items").is_some()));
+                let name = named.map_or("", |_| ".NAME");
+                inner.push((
+                    format!("{path}.{key}{name}"),
+                    item,
+                    whole.get("items").is_some(),
+                ));
             }
         }
         for (path, schema, repeats) in inner {

@@ -13,6 +13,10 @@ pub(super) fn eval(node: &Node, variables: &[f64; 4]) -> Jet {
         Node::Variable(index) => [variables[*index], f64::from(*index == TIME), 0.0],
         Node::Unary(op, a) => unary(*op, eval(a, variables)),
         Node::Binary(op, ab) => binary(*op, eval(&ab[0], variables), eval(&ab[1], variables)),
+        Node::Series(series, a) => {
+            let a = eval(a, variables);
+            chain(series.at(a[0]), a)
+        }
         Node::If(parts) => eval(Node::chosen(parts, variables), variables),
     }
 }

@@ -6,19 +6,35 @@ mod parse;
 mod tree;
 
 use std::borrow::Cow;
+use std::cell::Cell;
 use std::fmt;
 use std::ops::Range;
 use std::str::FromStr;
+use std::sync::Arc;
 
 use schemars::{JsonSchema, Schema, SchemaGenerator, json_schema};
 use serde::{Deserialize, Deserializer, Serialize, Serializer, de};
 
 use crate::InputError;
+use crate::series::Series;
 pub(crate) use parse::is_reserved;
 use tree::Node;
 
 /// The name under which an [`Expression`] asks the TOML reader for its text.
 pub(crate) const SERDE_NAME: &str = "$glissade::Expression";
+
+thread_local! {
+    /// The expression on its way from the TOML reader to its visitor. serde's own values cannot
+    /// carry the series that it calls.
+    static HANDED_OVER: Cell<Option<Expression>> = const { Cell::new(None) };
+}
+
+/// The names that a file defines.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Names {
+    pub(crate) constants: Vec<(String, f64)>,
+    pub(crate) series: Vec<Arc<Series>>,
+}
 
 /// A formula in `x`, `y`, `z` and `t`, such as `6 * y * (1 - y) * min(t, 1)`.
 ///
@@ -37,9 +53,25 @@ pub(crate) struct Fault {
 }
 
 impl Expression {
-    /// Parses `text`. In the text that is kept, values replace the names of `constants`.
-    pub(crate) fn parse(text: &str, constants: &[(String, f64)]) -> Result<Self, Fault> {
-        parse::parse(text, constants).map(|(root, text)| Self { text, root })
+    /// Parses `text`. In the text that is kept, values replace the names of constants.
+    pub(crate) fn parse(text: &str, names: &Names) -> Result<Self, Fault> {
+        parse::parse(text, names).map(|(root, text)| Self { text, root })
+    }
+
+    /// Gives this expression to the visitor of [`Expression::deserialize`].
+    pub(crate) fn hand_to<'de, V: de::Visitor<'de>, E: de::Error>(
+        self,
+        visitor: V,
+    ) -> Result<V::Value, E> {
+        HANDED_OVER.set(Some(self));
+        visitor.visit_unit()
+    }
+
+    /// The series that are read beyond their last row at the time `t`.
+    pub(crate) fn ended_series(&self, t: f64) -> Vec<&Series> {
+        let mut ended = Vec::new();
+        self.root.find_ended(&variables(&[], t), &mut ended);
+        ended
     }
 
     /// The value at a position and a time. Coordinates that `position` lacks are 0.
@@ -100,7 +132,7 @@ impl FromStr for Expression {
     type Err = InputError;
 
     fn from_str(text: &str) -> Result<Self, InputError> {
-        Self::parse(text, &[]).map_err(|fault| fault.error)
+        Self::parse(text, &Names::default()).map_err(|fault| fault.error)
     }
 }
 
@@ -136,6 +168,10 @@ impl<'de> de::Visitor<'de> for NumberOrText {
 
     fn visit_newtype_struct<D: Deserializer<'de>>(self, inner: D) -> Result<Expression, D::Error> {
         inner.deserialize_any(self)
+    }
+
+    fn visit_unit<E: de::Error>(self) -> Result<Expression, E> {
+        (HANDED_OVER.take()).ok_or_else(|| E::invalid_type(de::Unexpected::Unit, &self))
     }
 
     fn visit_f64<E>(self, value: f64) -> Result<Expression, E> {

@@ -4,9 +4,9 @@ use std::f64::consts::PI;
 use std::fmt::Display;
 use std::ops::Range;
 
-use super::Fault;
 use super::lex::{Token, is_name_part, lex};
 use super::tree::{Binary, Node, Unary};
+use super::{Fault, Names};
 use crate::InputError;
 
 /// These two limits bound the recursion of parsing and of evaluating.
@@ -23,6 +23,8 @@ enum Function {
     Many(Binary),
     Clamp,
     If,
+    /// By its index among the names.
+    Series(usize),
 }
 
 const FUNCTIONS: [(&str, Function); 27] = [
@@ -88,12 +90,12 @@ pub(crate) fn is_reserved(name: &str) -> bool {
 }
 
 /// The tree, and the text with the constants' values in place of their names.
-pub(super) fn parse(text: &str, constants: &[(String, f64)]) -> Result<(Node, String), Fault> {
+pub(super) fn parse(text: &str, names: &Names) -> Result<(Node, String), Fault> {
     let mut parser = Parser {
         text,
         tokens: lex(text)?,
         next: 0,
-        constants,
+        names,
     };
     if parser.tokens.len() > MAX_TOKENS {
         let cause = format!("the expression has more than {MAX_TOKENS} numbers, names and signs");
@@ -119,7 +121,7 @@ struct Parser<'a> {
     text: &'a str,
     tokens: Vec<(Token<'a>, Range<usize>)>,
     next: usize,
-    constants: &'a [(String, f64)],
+    names: &'a Names,
 }
 
 impl<'a> Parser<'a> {
@@ -170,8 +172,8 @@ impl<'a> Parser<'a> {
         self.next += 1;
         Ok(match token {
             Token::Number(value) => Node::Number(value),
-            Token::Name(name) => match FUNCTIONS.iter().find(|f| f.0 == name) {
-                Some(&(_, function)) => self.call(function, span, depth)?,
+            Token::Name(name) => match self.functions().find(|f| f.0 == name) {
+                Some((_, function)) => self.call(function, span, depth)?,
                 None => self.value(name, span)?,
             },
             Token::Sign("+") => self.operation(PREFIX, depth + 1)?,
@@ -193,8 +195,18 @@ impl<'a> Parser<'a> {
         }
     }
 
+    fn functions(&self) -> impl Iterator<Item = (&'a str, Function)> + use<'a> {
+        let series = self.names.series.iter().enumerate();
+        let series = series.map(|(index, it)| (it.name.as_str(), Function::Series(index)));
+        FUNCTIONS.into_iter().chain(series)
+    }
+
     fn constant(&self, name: &str) -> Option<f64> {
-        self.constants.iter().find(|c| c.0 == name).map(|c| c.1)
+        self.names
+            .constants
+            .iter()
+            .find(|c| c.0 == name)
+            .map(|c| c.1)
     }
 
     fn value(&self, name: &str, span: Range<usize>) -> Result<Node, Fault> {
@@ -205,10 +217,10 @@ impl<'a> Parser<'a> {
             return Ok(Node::Number(value));
         }
         let error = if self.peek() == Token::Sign("(") {
-            let known = FUNCTIONS.map(|f| f.0);
+            let known = self.functions().map(|f| f.0);
             InputError::new(format!("unknown function `{name}`")).suggest(name, known)
         } else {
-            let constants = self.constants.iter().map(|c| c.0.as_str());
+            let constants = self.names.constants.iter().map(|c| c.0.as_str());
             let known = VARIABLES.into_iter().chain(["pi"]).chain(constants);
             InputError::new(format!("unknown name `{name}`")).suggest(name, known)
         };
@@ -234,6 +246,7 @@ impl<'a> Parser<'a> {
         let ambiguous = suspect.is_some() && rest.len() > 1;
         Ok(match (function, rest.as_slice()) {
             (Function::One(op), []) => Node::unary(op, first),
+            (Function::Series(index), []) => Node::series(&self.names.series[index], first),
             (Function::Two(op), [b]) => Node::binary(op, first, b.clone()),
             (Function::Many(op), [_, ..]) if !ambiguous => {
                 rest.into_iter().fold(first, |a, b| Node::binary(op, a, b))
@@ -245,7 +258,7 @@ impl<'a> Parser<'a> {
             (Function::If, [yes, no]) => Node::choice([first, yes.clone(), no.clone()]),
             _ => {
                 let wanted = match function {
-                    Function::One(_) => "one argument",
+                    Function::One(_) | Function::Series(_) => "one argument",
                     Function::Two(_) => "two arguments",
                     Function::Many(_) => "two or more arguments",
                     Function::Clamp | Function::If => "three arguments",
@@ -253,7 +266,9 @@ impl<'a> Parser<'a> {
                 let cause = format!("`{name}` is given {} argument(s)", rest.len() + 1);
                 let count = fault(at, cause, format!("give it {wanted}"));
                 return Err(suspect
-                    .filter(|_| ambiguous || matches!(function, Function::One(_)))
+                    .filter(|_| {
+                        ambiguous || matches!(function, Function::One(_) | Function::Series(_))
+                    })
                     .unwrap_or(count));
             }
         })

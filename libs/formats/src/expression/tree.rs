@@ -1,5 +1,9 @@
 //! The parsed form of an expression, and its value.
 
+use std::sync::Arc;
+
+use crate::series::Series;
+
 /// The index of `t` among the variables `x`, `y`, `z`, `t`.
 pub(super) const TIME: usize = 3;
 
@@ -10,6 +14,7 @@ pub(super) enum Node {
     Unary(Unary, Box<Node>),
     Binary(Binary, Box<[Node; 2]>),
     If(Box<[Node; 3]>),
+    Series(Arc<Series>, Box<Node>),
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -133,6 +138,13 @@ impl Node {
         }
     }
 
+    pub(super) fn series(series: &Arc<Series>, a: Self) -> Self {
+        match a {
+            Self::Number(a) => Self::Number(series.at(a)[0]),
+            _ => Self::Series(series.clone(), Box::new(a)),
+        }
+    }
+
     pub(super) fn choice([condition, yes, no]: [Self; 3]) -> Self {
         match condition {
             Self::Number(0.0) => no,
@@ -148,6 +160,21 @@ impl Node {
             Self::Unary(op, a) => op.apply(a.eval(variables)),
             Self::Binary(op, ab) => op.apply(ab[0].eval(variables), ab[1].eval(variables)),
             Self::If(parts) => Self::chosen(parts, variables).eval(variables),
+            Self::Series(series, a) => series.at(a.eval(variables))[0],
+        }
+    }
+
+    /// Adds the series that an evaluation would read at a time beyond their last row.
+    pub(super) fn find_ended<'a>(&'a self, variables: &[f64; 4], ended: &mut Vec<&'a Series>) {
+        match self {
+            Self::If(parts) => return Self::chosen(parts, variables).find_ended(variables, ended),
+            Self::Series(series, a) if a.uses(TIME) && series.has_ended_by(a.eval(variables)) => {
+                ended.push(series);
+            }
+            _ => {}
+        }
+        for child in self.children() {
+            child.find_ended(variables, ended);
         }
     }
 
@@ -169,12 +196,15 @@ impl Node {
 
     /// Whether this node or one below it passes `test`.
     pub(super) fn any(&self, test: &impl Fn(&Self) -> bool) -> bool {
-        let children: &[Self] = match self {
+        test(self) || self.children().iter().any(|child| child.any(test))
+    }
+
+    fn children(&self) -> &[Self] {
+        match self {
             Self::Number(_) | Self::Variable(_) => &[],
-            Self::Unary(_, a) => std::slice::from_ref(a),
+            Self::Unary(_, a) | Self::Series(_, a) => std::slice::from_ref(a),
             Self::Binary(_, ab) => &**ab,
             Self::If(parts) => &**parts,
-        };
-        test(self) || children.iter().any(|child| child.any(test))
+        }
     }
 }

@@ -1,7 +1,10 @@
 //! A serde deserializer over the `toml` crate's parsed tree.
 //!
 //! That crate's own passes over surplus array elements, so it would read `[0,5, 1,5]` as the point
-//! (0, 5). This one is strict, and gives expressions the file's constants.
+//! (0, 5). This one is strict, and gives expressions the file's names.
+
+use std::cell::RefCell;
+use std::marker::PhantomData;
 
 use serde::de::value::{MapAccessDeserializer, SeqDeserializer, StrDeserializer};
 use serde::de::{
@@ -13,57 +16,39 @@ use toml::de::{DeString, DeTable, DeValue};
 use super::error::Error;
 use super::syntax::decimal_commas;
 use super::values::SPANNED_NAME;
-use crate::expression::{self, Expression};
+use crate::Source;
+use crate::expression::{self, Expression, Names};
 
 pub(super) type Value<'a> = toml::Spanned<DeValue<'a>>;
-type Entry<'a> = (&'a toml::Spanned<DeString<'a>>, &'a Value<'a>);
+pub(super) type Entry<'a> = (&'a toml::Spanned<DeString<'a>>, &'a Value<'a>);
 
-const MAX_CONSTANTS: usize = 1000;
-
-pub(super) fn from_root<T: DeserializeOwned>(root: &Value<'_>, text: &str) -> Result<T, Error> {
-    let constants = constants(root, text)?;
-    T::deserialize(Node {
-        value: root,
-        text,
-        constants: &constants,
-    })
+/// What the values of one file are read with.
+pub(super) struct Context<'a> {
+    text: &'a str,
+    names: &'a Names,
+    /// The expressions in time that have been read.
+    pub(super) in_time: RefCell<Vec<Expression>>,
 }
 
-/// The values of the `[constants]` table. Each may use those above it.
-fn constants(root: &Value<'_>, text: &str) -> Result<Vec<(String, f64)>, Error> {
-    let mut constants = Vec::new();
-    let table = root
-        .get_ref()
-        .get("constants")
-        .and_then(|value| value.get_ref().as_table());
-    for (key, value) in table.map(in_file_order).unwrap_or_default() {
-        let name = key.get_ref();
-        if expression::is_reserved(name) {
-            let remedy = "use letters, digits and `_`, and not x, y, z, t, pi or a function's name";
-            return Err(
-                Error::new(format!("`{name}` cannot name a constant"), remedy).at(key.span()),
-            );
+impl<'a> Context<'a> {
+    pub(super) fn new(source: &'a Source, names: &'a Names) -> Self {
+        Self {
+            text: source.text(),
+            names,
+            in_time: RefCell::default(),
         }
-        if constants.len() == MAX_CONSTANTS {
-            let cause = format!("there are more than {MAX_CONSTANTS} constants");
-            return Err(Error::new(cause, "use fewer").at(key.span()));
-        }
+    }
+
+    pub(super) fn read<T: DeserializeOwned>(&self, value: &Value<'_>) -> Result<T, Error> {
         let node = Node {
             value,
-            text,
-            constants: &constants,
+            context: self,
         };
-        let formula: Expression = node.seed(std::marker::PhantomData)?;
-        let number = formula.as_constant().ok_or_else(|| {
-            let remedy = "leave x, y, z and t out of constants";
-            Error::new(format!("`{name}` is not constant"), remedy).at(value.span())
-        })?;
-        constants.push((name.to_string(), number));
+        node.seed(PhantomData)
     }
-    Ok(constants)
 }
 
-fn in_file_order<'a>(table: &'a DeTable<'a>) -> Vec<Entry<'a>> {
+pub(super) fn in_file_order<'a>(table: &'a DeTable<'a>) -> Vec<Entry<'a>> {
     let mut entries: Vec<_> = table.iter().collect();
     entries.sort_by_key(|(key, _)| key.span().start);
     entries
@@ -72,8 +57,7 @@ fn in_file_order<'a>(table: &'a DeTable<'a>) -> Vec<Entry<'a>> {
 #[derive(Clone, Copy)]
 struct Node<'a> {
     value: &'a Value<'a>,
-    text: &'a str,
-    constants: &'a [(String, f64)],
+    context: &'a Context<'a>,
 }
 
 impl<'a> Node<'a> {
@@ -96,11 +80,11 @@ impl<'a> Node<'a> {
 
     /// The value as the file spells it.
     fn spelling(self) -> &'a str {
-        self.text.get(self.value.span()).unwrap_or("")
+        self.context.text.get(self.value.span()).unwrap_or("")
     }
 
     fn expression(self, text: &str) -> Result<Expression, Error> {
-        Expression::parse(text, self.constants).map_err(|fault| {
+        Expression::parse(text, self.context.names).map_err(|fault| {
             let error = Error::from(fault.error);
             // Offsets into the string are offsets into the file, unless it has escapes.
             match self.spelling().find(text) {
@@ -131,14 +115,30 @@ impl<'a> Node<'a> {
         }
     }
 
+    /// The value of a number that is given as an expression of the constants.
+    fn computed(self, text: &str) -> Result<f64, Error> {
+        self.expression(text)?.as_constant().ok_or_else(|| {
+            let remedy = "leave out x, y, z and t: it may use only constants";
+            Error::new("this key takes one number, which cannot vary", remedy)
+        })
+    }
+
     fn whole_number<'de, V: Visitor<'de>>(self, visitor: V) -> Result<V::Value, Error> {
-        let float = self
-            .value
-            .get_ref()
-            .as_float()
-            .and_then(|f| f.as_str().parse::<f64>().ok());
-        match float {
-            Some(x) if x.fract() == 0.0 && x.abs() < 9e15 => visitor.visit_i64(x as i64),
+        /// Allows for the rounding in a quotient such as 0.3 / 0.1.
+        const ROUNDING: f64 = 1e-12;
+        let (number, slack) = match self.value.get_ref() {
+            DeValue::String(text) => (Some(self.computed(text)?), ROUNDING),
+            DeValue::Float(x) => (x.as_str().parse().ok(), 0.0),
+            _ => (None, 0.0),
+        };
+        match number {
+            Some(x) if (x - x.round()).abs() <= slack * x.abs() && x.abs() < 9e15 => {
+                visitor.visit_i64(x.round() as i64)
+            }
+            Some(x) if self.value.get_ref().is_str() => Err(Error::new(
+                format!("this comes to {x}, which is not a whole number"),
+                "put it in round(), ceil() or floor()",
+            )),
             _ => self.deserialize_any(visitor),
         }
     }
@@ -206,7 +206,11 @@ impl<'de> Deserializer<'de> for Node<'_> {
     ) -> Result<V::Value, Error> {
         match (name, self.value.get_ref()) {
             (expression::SERDE_NAME, DeValue::String(text)) => {
-                visitor.visit_string(self.expression(text)?.to_string())
+                let expression = self.expression(text)?;
+                if expression.depends_on_time() {
+                    self.context.in_time.borrow_mut().push(expression.clone());
+                }
+                expression.hand_to(visitor)
             }
             (SPANNED_NAME, _) => visitor.visit_seq(SpanThenValue(self, false)),
             _ => visitor.visit_newtype_struct(self),
@@ -221,12 +225,18 @@ impl<'de> Deserializer<'de> for Node<'_> {
     ) -> Result<V::Value, Error> {
         match self.value.get_ref() {
             DeValue::Table(table) => {
-                let keys = table
-                    .keys()
-                    .filter(|key| !fields.contains(&key.get_ref().as_ref()));
-                match keys.min_by_key(|key| key.span().start) {
+                let mut entries = in_file_order(table);
+                // The series have been read, with the constants.
+                if fields.contains(&"constants") {
+                    entries.retain(|(key, _)| key.get_ref() != "series");
+                }
+                let mut keys = entries.iter().map(|entry| entry.0);
+                match keys.find(|key| !fields.contains(&key.get_ref().as_ref())) {
                     Some(key) => Err(Error::unknown_field(key.get_ref(), fields).at(key.span())),
-                    None => visitor.visit_map(self.entries(table)),
+                    None => visitor.visit_map(Entries {
+                        rest: entries.into_iter(),
+                        current: self,
+                    }),
                 }
             }
             DeValue::Array(_) => Err(Error::invalid_type(Unexpected::Seq, &visitor)),
@@ -257,13 +267,24 @@ impl<'de> Deserializer<'de> for Node<'_> {
         }
     }
 
+    fn deserialize_f64<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value, Error> {
+        match self.value.get_ref() {
+            DeValue::String(text) => visitor.visit_f64(self.computed(text)?),
+            _ => self.deserialize_any(visitor),
+        }
+    }
+
+    fn deserialize_f32<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value, Error> {
+        self.deserialize_f64(visitor)
+    }
+
     whole_numbers! {
         deserialize_u8 deserialize_u16 deserialize_u32 deserialize_u64
         deserialize_i8 deserialize_i16 deserialize_i32 deserialize_i64
     }
 
     serde::forward_to_deserialize_any! {
-        bool f32 f64 char str string bytes byte_buf unit unit_struct seq tuple_struct map
+        bool char str string bytes byte_buf unit unit_struct seq tuple_struct map
         identifier ignored_any
     }
 }
@@ -307,8 +328,7 @@ impl<'de> MapAccess<'de> for Entries<'_> {
         let key = Value::new(key.span(), DeValue::String(key.get_ref().clone()));
         let node = Node {
             value: &key,
-            text: self.current.text,
-            constants: &[],
+            context: self.current.context,
         };
         node.seed(seed).map(Some)
     }

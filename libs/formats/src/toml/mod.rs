@@ -5,31 +5,49 @@
 //! tagged enums.
 
 mod de;
+mod definitions;
 mod error;
+mod json_schema;
 mod syntax;
 mod values;
 
+use std::collections::BTreeSet;
 use std::fmt::Display;
 use std::ops::Range;
 use std::path::Path;
+use std::sync::{Arc, OnceLock};
 
 use ::toml::de::{DeTable, DeValue};
-use schemars::JsonSchema;
-use schemars::generate::SchemaSettings;
 use serde::de::DeserializeOwned;
 
-use crate::{InputError, SETTINGS_LIMIT, Source};
+pub use crate::series::SeriesRecord;
+use crate::{Expression, InputError, SETTINGS_LIMIT, Source};
+pub use definitions::{Assignment, Record};
+pub use json_schema::schema;
 pub use values::{Constants, NonNegative, Positive, Spanned};
 
 /// A TOML file. Keep it after [`parse`](Self::parse), to report faults that are found later.
 #[derive(Clone, Debug)]
 pub struct TomlFile {
     source: Source,
+    assignments: Vec<Assignment>,
+    /// Set by the first parse, of this file or of a clone.
+    used: Arc<OnceLock<Used>>,
+}
+
+#[derive(Debug)]
+struct Used {
+    record: Record,
+    in_time: Vec<Expression>,
 }
 
 impl From<Source> for TomlFile {
     fn from(source: Source) -> Self {
-        Self { source }
+        Self {
+            source,
+            assignments: Vec::new(),
+            used: Arc::default(),
+        }
     }
 }
 
@@ -44,6 +62,15 @@ impl TomlFile {
         Source::new(path, text).into()
     }
 
+    /// The file with other values for its constants. Names that it lacks are passed over.
+    #[must_use]
+    pub fn with(self, assignments: &[Assignment]) -> Self {
+        Self {
+            assignments: assignments.to_vec(),
+            ..self.source.into()
+        }
+    }
+
     /// The file's text and path.
     pub fn source(&self) -> &Source {
         &self.source
@@ -52,7 +79,53 @@ impl TomlFile {
     /// Parses the file into `T`.
     pub fn parse<T: DeserializeOwned>(&self) -> Result<T, InputError> {
         let root = self.root()?;
-        de::from_root(&root, self.source.text()).map_err(|error| error.locate(&self.source))
+        let locate = |error: error::Error| error.locate(&self.source);
+        let names = definitions::read(&root, &self.source, &self.assignments).map_err(locate)?;
+        let context = de::Context::new(&self.source, &names);
+        let value = context.read(&root).map_err(locate)?;
+        self.used.get_or_init(|| Used {
+            record: Record::of(&names),
+            in_time: context.in_time.take(),
+        });
+        Ok(value)
+    }
+
+    /// Parses one key or table of the root, and passes over the others. `None` if it is absent.
+    pub fn parse_key<T: DeserializeOwned>(&self, key: &str) -> Result<Option<T>, InputError> {
+        let root = self.root()?;
+        let read = |value| {
+            let names = definitions::read(&root, &self.source, &self.assignments)?;
+            de::Context::new(&self.source, &names).read(value)
+        };
+        let value = root.get_ref().get(key).map(read).transpose();
+        value.map_err(|error| error.locate(&self.source))
+    }
+
+    /// The names in `[constants]`.
+    pub fn constant_names(&self) -> Result<Vec<String>, InputError> {
+        let root = self.root()?;
+        let entries = definitions::entries(&root, "constants").into_iter();
+        Ok(entries.map(|(key, _)| key.get_ref().to_string()).collect())
+    }
+
+    /// The values with which [`parse`](Self::parse) has read the file.
+    pub fn record(&self) -> Record {
+        let used = self.used.get();
+        used.map(|it| it.record.clone()).unwrap_or_default()
+    }
+
+    /// A warning for each series that the parsed expressions read beyond its last row at `time`.
+    pub fn ended_series(&self, time: f64) -> Vec<String> {
+        let expressions = self.used.get().into_iter().flat_map(|it| &it.in_time);
+        let ended = expressions.flat_map(|it| it.ended_series(time));
+        let warnings = ended.map(|series| {
+            let (name, last) = (&series.name, series.record.times[1]);
+            format!(
+                "the series `{name}` ends at {last}, before the run does, and its last value then holds\n  \
+                 help: give it `repeat = true`, or write {name}(min(t, {last})) if that is meant"
+            )
+        });
+        BTreeSet::from_iter(warnings).into_iter().collect()
     }
 
     fn root(&self) -> Result<de::Value<'_>, InputError> {
@@ -102,12 +175,4 @@ impl TomlFile {
             None => error.in_file(self.source.path()),
         }
     }
-}
-
-/// The JSON Schema of a file that parses into `T`. It is draft 7, which TOML editors understand.
-pub fn schema<T: JsonSchema>() -> String {
-    let schema = SchemaSettings::draft07()
-        .into_generator()
-        .into_root_schema_for::<T>();
-    format!("{:#}\n", schema.as_value())
 }

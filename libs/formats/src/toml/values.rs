@@ -164,8 +164,9 @@ impl Default for NonNegative {
     }
 }
 
-/// Names for numbers, to use in this file's expressions. Each may use those above it.
-// The TOML reader applies them. A field `constants` of this type in the root admits the table.
+/// Names for numbers, to use in this file's numbers and expressions. Each may use those above it.
+// The TOML reader applies them. A field `constants` of this type in the root admits the table, and
+// `[series]` with it.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(transparent)]
 pub struct Constants(BTreeMap<String, Expression>);

@@ -64,6 +64,28 @@ fn values_and_constants_are_read() {
 }
 
 #[test]
+fn every_number_may_be_an_expression_of_constants_that_may_be_replaced() {
+    let text = "density = 'rho'\nsteps = 'L / 0.1'\ngravity = [0, '-half']\n\
+                [constants]\nrho = 2\nL = 0.3\nhalf = 'rho / 2'\n";
+    let with = |assignments: &[&str]| {
+        let assignments: Vec<_> = assignments.iter().map(|it| it.parse().unwrap()).collect();
+        TomlFile::new("case.toml", text).with(&assignments)
+    };
+    let case: Case = with(&[]).parse().unwrap();
+    assert_eq!((case.density.get(), case.steps), (2.0, Some(3)));
+
+    let file = with(&["rho=5", "rho = 8", "L=rho/10", "other=1"]);
+    let case: Case = file.parse().unwrap();
+    assert_eq!((case.gravity, case.steps), (Some([0.0, -4.0]), Some(8)));
+    let recorded = Vec::from_iter(file.record().constants.into_values());
+    assert_eq!(recorded, [0.8, 4.0, 8.0]);
+
+    let fault = |assignment| with(&[assignment]).parse::<Case>().unwrap_err();
+    assert_mentions(fault("rho=1,5"), &[":5:", "--set rho=1,5", "decimal comma"]);
+    assert_mentions(fault("rho=-1"), &[":1:", "-1", "greater than 0"]);
+}
+
+#[test]
 fn every_saved_form_gives_the_same_case_and_the_same_error() {
     let expected: Case = TomlFile::new("", CASE).parse().unwrap();
     let folder = folder();
@@ -94,7 +116,13 @@ fn mistakes_get_line_cause_and_remedy() {
         ("origin = [0, 1,5]", &["decimal comma"]),
         ("gravity = [0, 1, 2]", &["has 3", "give 2"]),
         ("gravity = [0, '1,5']", &["decimal comma"]),
-        ("gravity = [0, '1']", &["remove the quotes"]),
+        ("gravity = [0, 't']", &["cannot vary"]),
+        ("gravity = [0, 'g']", &["unknown name `g`"]),
+        ("steps = '5 / 2'", &["2.5", "round()"]),
+        ("series = [{ file = 'a.csv' }]", &["[series.NAME]"]),
+        ("series.file = 'a.csv'", &["[series.NAME]"]),
+        ("series.q.file = 'a.csv'", &["a.csv", "does not exist"]),
+        ("series.sin.file = 'a.csv'", &["cannot name a series"]),
         ("gravity = [0, nan]", &["finite"]),
         ("steps = 2.5", &["whole number"]),
         ("steps = -1", &["0 or more"]),
@@ -148,6 +176,6 @@ fn later_faults_point_at_their_values() {
 #[test]
 fn the_schema_shows_values_without_their_wrappers() {
     let schema: serde_json::Value = serde_json::from_str(&schema::<Case>()).unwrap();
-    let expected = serde_json::json!({ "type": "number", "exclusiveMinimum": 0 });
+    let expected = serde_json::json!({ "type": ["number", "string"], "exclusiveMinimum": 0 });
     assert_eq!(schema["properties"]["density"], expected);
 }
