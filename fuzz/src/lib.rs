@@ -8,7 +8,7 @@ use coupling_config::{Duration, PreciceConfig, Settings};
 use glissade_formats::mesh::{self, Mesh};
 use glissade_formats::restart::Restart;
 use glissade_formats::toml::{Constants, Positive, Spanned, TomlFile};
-use glissade_formats::{Expression, InputError, Source};
+use glissade_formats::{Expression, InputError, Source, parse_series};
 use glissade_geometry::repair::repair;
 use serde::Deserialize;
 
@@ -18,6 +18,8 @@ pub const TARGETS: &[(&str, Target)] = &[
     ("expression", expression),
     ("gmsh", gmsh),
     ("stl", stl),
+    ("vtk", vtk),
+    ("series", series),
     ("inp", inp),
     ("xml", xml),
     ("restart", restart),
@@ -44,11 +46,35 @@ fn gmsh(bytes: &[u8]) -> Result<(), InputError> {
     assert_eq!(mesh.nodes.len(), mesh.node_numbers.len());
     wall::<2>(&mesh);
     wall::<3>(&mesh);
+    if let Some(group) = mesh.groups.last() {
+        let _ = mesh.surface::<3>(Some(&group.name));
+        let _ = mesh.part(&[&group.name]).map(|part| wall::<3>(&part));
+    }
     Ok(())
 }
 
 fn stl(bytes: &[u8]) -> Result<(), InputError> {
     mesh::stl::parse("input", bytes).map(|mesh| wall::<3>(&mesh))
+}
+
+fn vtk(bytes: &[u8]) -> Result<(), InputError> {
+    let mesh = mesh::vtk::parse("input", bytes)?;
+    wall::<2>(&mesh);
+    wall::<3>(&mesh);
+    Ok(())
+}
+
+/// The keys of a series, a line `---`, and its file.
+fn series(bytes: &[u8]) -> Result<(), InputError> {
+    let source = source(bytes)?;
+    let (keys, data) = (source.text().split_once("---\n")).unwrap_or(("", source.text()));
+    let keys = TomlFile::new("keys", format!("file = 'data'\n{keys}"));
+    let series = parse_series(&keys, &Source::new("data", data))?;
+    for t in [-1e300, -1.0, 0.0, 0.3, 7.0, f64::INFINITY, f64::NAN] {
+        let (value, [again, ..]) = (series.eval(&[], t), series.derivative(&[], t));
+        assert!(value == again || value.is_nan() && again.is_nan());
+    }
+    Ok(())
 }
 
 /// Takes a mesh on as the fluid does.

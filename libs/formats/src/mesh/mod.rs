@@ -1,8 +1,11 @@
-//! Meshes from Gmsh and STL files.
+//! Meshes from Gmsh, STL and VTK files.
 
 pub mod gmsh;
+mod part;
+mod sides;
 pub mod stl;
 mod surface;
+pub mod vtk;
 mod words;
 
 use std::path::{Path, PathBuf};
@@ -32,7 +35,7 @@ pub struct Element {
     pub nodes: Vec<u32>,
 }
 
-/// A physical group of Gmsh, or a `solid` of a text STL file.
+/// A physical group of Gmsh, a `solid` of a text STL file, or the cells of a VTK file with one label.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Group {
     /// A group without a name goes by its number.
@@ -42,20 +45,23 @@ pub struct Group {
     pub elements: Vec<usize>,
 }
 
-/// Reads a `.msh` or an `.stl` file, as its extension says.
+/// Reads a Gmsh, STL or VTK file, as its extension says.
 pub fn read(path: impl AsRef<Path>) -> Result<Mesh, InputError> {
     let path = path.as_ref();
     let extension = path.extension().unwrap_or_default().to_ascii_lowercase();
     match extension.to_str() {
         Some("stl") => stl::read(path),
         Some("msh" | "msh2" | "msh22" | "msh4" | "msh41") => gmsh::read(path),
+        Some("vtk" | "vtp" | "vtu") => vtk::read(path),
         Some("geo") => Err(InputError::new("this is a Gmsh script, not a mesh")
             .in_file(path)
             .remedy("mesh it with `gmsh -3 FILE.geo` (or -2, -1), and give the .msh file")),
         _ => Err(
             InputError::new("the file's extension names no mesh format that is read")
                 .in_file(path)
-                .remedy("give a Gmsh file (.msh) or an STL file (.stl)"),
+                .remedy(
+                    "give a Gmsh file (.msh), an STL file (.stl) or a VTK file (.vtk, .vtp, .vtu)",
+                ),
         ),
     }
 }
@@ -71,7 +77,8 @@ impl Mesh {
                 .remedy("give each physical group a name of its own")),
             (None, _) if self.groups.is_empty() => Err(self
                 .error(format!("the mesh has no groups, so none is named `{name}`"))
-                .remedy("add a physical group in Gmsh; an STL file needs no group name")),
+                .remedy("add a physical group in Gmsh; an STL file needs no group name")
+                .remedy("with Mesh.SaveAll, Gmsh keeps its groups only in the format msh41")),
             (None, _) => Err(self
                 .error(format!("the mesh has no group `{name}`"))
                 .suggest(name, self.groups.iter().map(|group| &group.name))),

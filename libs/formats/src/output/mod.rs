@@ -13,3 +13,4 @@ pub use file::{OutputError, write_atomic, write_json};
 fn is_kept(time: f64, restart: f64) -> bool {
     time <= restart + 1e-11 * restart.abs()
 }
+pub(crate) use vtk::cell_type;

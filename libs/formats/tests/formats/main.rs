@@ -5,7 +5,9 @@ mod forms;
 mod mesh;
 mod output;
 mod restart;
+mod series;
 mod toml;
+mod volumes;
 
 use forms::saved_forms;
 

@@ -123,7 +123,7 @@ fn a_surface_covers_its_group() {
         let (nodes, segments) = mesh.surface::<2>(None).unwrap();
         assert_eq!((nodes.len(), segments.len()), (6, 6));
         assert_mentions(
-            mesh.surface::<3>(Some("brick")).unwrap_err(),
+            mesh.surface::<3>(Some("outline")).unwrap_err(),
             &["Physical Surface"],
         );
         assert_mentions(

@@ -1,6 +1,6 @@
 //! Collects nodes, elements and groups, in the same way for both versions of the format.
 
-use std::collections::{BTreeMap, HashMap};
+use std::collections::{BTreeMap, BTreeSet, HashMap};
 use std::path::Path;
 
 use super::stream::Stream;
@@ -19,6 +19,9 @@ pub(super) struct Builder {
     node_indices: HashMap<u64, u32>,
     names: HashMap<GroupKey, String>,
     members: BTreeMap<GroupKey, Vec<usize>>,
+    /// The partitions that the file holds, and the number that the mesh has, if the file says.
+    partitions: BTreeSet<i64>,
+    partition_count: Option<u64>,
 }
 
 /// The kind of element that Gmsh's type number stands for, and its number of nodes.
@@ -71,6 +74,25 @@ impl Builder {
             self.names
                 .insert((dimension, tag.unsigned_abs()), name.to_owned());
         }
+    }
+
+    pub(super) fn expect_partitions(&mut self, count: u64) {
+        self.partition_count = Some(count);
+    }
+
+    pub(super) fn note_partition(&mut self, partition: i64) {
+        self.partitions.insert(partition);
+    }
+
+    /// The only partition of a file that is one of several. Version 2.2 tells only by its name.
+    fn lone_partition(&self, path: &Path) -> Option<i64> {
+        let only = *self.partitions.first()?;
+        let stem = path.file_stem().unwrap_or_default().to_string_lossy();
+        let has_others = match self.partition_count {
+            Some(count) => count > 1,
+            None => stem.ends_with(&format!("_{only}")),
+        };
+        (has_others && self.partitions.len() == 1).then_some(only)
     }
 
     /// Takes the number of the next node. Its position follows, at once or later.
@@ -142,6 +164,11 @@ impl Builder {
             return Err(
                 error.remedy("mesh the model before saving it: `gmsh -3 FILE.geo` (or -2, -1)")
             );
+        }
+        if let Some(partition) = self.lone_partition(path) {
+            let cause = format!("this file holds only partition {partition} of its mesh");
+            let error = self.mesh.error(cause);
+            return Err(error.remedy("save all partitions in one file, without `-part_split`"));
         }
         let mut by_name: BTreeMap<_, Vec<usize>> = BTreeMap::new();
         for (key, elements) in self.members {

@@ -70,9 +70,8 @@ fn sections(stream: &mut Stream<'_>) -> Result<Builder, InputError> {
             (Some("Elements"), Some(Version::Four)) => {
                 v4::elements(stream, &entities, &mut builder)?
             }
-            (Some("PartitionedEntities"), Some(_)) => {
-                let error = stream.error("the mesh is partitioned");
-                return Err(error.remedy("save it without partitions, or with `-format msh22`"));
+            (Some("PartitionedEntities"), Some(Version::Four)) => {
+                v4::partitioned_entities(stream, &mut entities, &mut builder)?
             }
             (Some("Comments"), _) | (Some(_), Some(_)) => {
                 stream.skip_to(&end)?;

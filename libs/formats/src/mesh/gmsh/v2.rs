@@ -45,9 +45,14 @@ pub(super) fn elements(stream: &mut Stream<'_>, builder: &mut Builder) -> Result
         let tags = stream.natural()?;
         for _ in 0..run.min(left) {
             let number = first.map_or_else(|| stream.natural(), Ok)?;
-            let mut physical = None;
-            for _ in 0..tags {
-                physical.get_or_insert(stream.int()?);
+            let mut physical = 0;
+            for place in 0..tags {
+                match (place, stream.int()?) {
+                    (0, tag) => physical = tag,
+                    // After the entity and the number of partitions.
+                    (3, partition) => builder.note_partition(partition),
+                    _ => {}
+                }
             }
             let nodes = builder.element_nodes(stream, kind, width, Stream::natural)?;
             let mut sorted = nodes.clone();
@@ -60,7 +65,7 @@ pub(super) fn elements(stream: &mut Stream<'_>, builder: &mut Builder) -> Result
                 })
             };
             let index = *known.entry((kind, sorted)).or_insert_with(add);
-            builder.join(index, physical.unwrap_or(0));
+            builder.join(index, physical);
             left -= 1;
         }
     }

@@ -183,7 +183,7 @@ impl Grid {
     }
 }
 
-fn cell_type(kind: CellKind) -> CellType {
+pub(crate) fn cell_type(kind: CellKind) -> CellType {
     match kind {
         CellKind::Vertex => CellType::Vertex,
         CellKind::Line2 => CellType::Line,
