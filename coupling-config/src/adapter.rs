@@ -25,6 +25,7 @@ pub struct Adapter {
     is_depth_given: bool,
     is_declared: bool,
     gravity: Option<[f64; 3]>,
+    pub(crate) drafted_from: Option<Settings>,
 }
 
 impl Adapter {
@@ -35,32 +36,32 @@ impl Adapter {
         table: Option<&Settings>,
         input: &Source,
     ) -> Result<Option<Self>, InputError> {
-        let path = input.resolve("precice-adapter-config.json");
-        match (table, path.exists()) {
-            (None, false) => Ok(None),
-            (Some(table), false) => Self::new(role, table, input).map(Some),
-            (None, true) => {
-                let json = Source::read(path, SETTINGS_LIMIT)?;
-                Self::new(role, &Settings::from_json(&json)?, &json).map(Some)
-            }
-            (Some(_), true) => {
-                let cause = format!("the coupling is set both here and in {}", path.display());
-                Err(error_on(input, "coupling", cause).remedy("remove one of the two"))
-            }
-        }
+        let found = Settings::find(table, input)?;
+        (found.map(|(settings, source)| Self::new(role, &settings, &source))).transpose()
     }
 
     /// Checks `settings`, which were read from `source`, against the XML file that they name.
     pub fn new(role: Role, settings: &Settings, source: &Source) -> Result<Self, InputError> {
-        let path = settings.precice_config_file_path.as_deref();
-        let path = source.resolve(path.unwrap_or("../precice-config.xml".as_ref()));
+        let path = source.resolve(settings.config_path());
         let xml = Source::read(&path, SETTINGS_LIMIT).map_err(|error| {
             let cause = format!("{}: {}", path.display(), error.cause());
             let placed = error_on(source, "precice_config_file_path", cause);
-            error.remedies().iter().fold(placed, InputError::remedy)
+            let placed = error.remedies().iter().fold(placed, InputError::remedy);
+            match path.exists() {
+                true => placed,
+                false => placed.remedy("`glissade couple DIR --end-time T` writes one for a case"),
+            }
         })?;
-        let config = PreciceConfig::parse(xml)?;
+        Self::of(role, settings, source, PreciceConfig::parse(xml)?)
+    }
 
+    pub(crate) fn of(
+        role: Role,
+        settings: &Settings,
+        source: &Source,
+        config: PreciceConfig,
+    ) -> Result<Self, InputError> {
+        let path = config.source.path();
         let name = settings.participant_name.as_deref().unwrap_or(role.name());
         let Some(participant) = config.participant(name).cloned() else {
             let cause = format!("{} has no participant `{name}`", path.display());
@@ -97,6 +98,7 @@ impl Adapter {
             is_depth_given: settings.depth.is_some(),
             is_declared: false,
             gravity: None,
+            drafted_from: None,
             config,
             participant,
             boundaries,

@@ -9,6 +9,7 @@ mod boundary;
 mod config;
 mod data;
 mod declaration;
+mod draft;
 mod link;
 mod parse;
 mod rewrite;

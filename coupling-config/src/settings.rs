@@ -2,11 +2,11 @@
 
 use std::collections::BTreeMap;
 use std::fmt::Display;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
-use glissade_source::{InputError, Source};
+use glissade_source::{InputError, SETTINGS_LIMIT, Source};
 use schemars::JsonSchema;
-use serde::Deserialize;
+use serde::{Deserialize, Serialize};
 use serde_json::Value;
 
 /// How the participant couples, with the keys of preCICE's adapter schema.
@@ -19,7 +19,7 @@ pub struct Settings {
     /// The preCICE configuration, from this file's folder. Default: `../precice-config.xml`.
     pub precice_config_file_path: Option<PathBuf>,
     /// The out-of-plane depth in metres that `Force` data of a 2D case refers to. Both participants
-    /// need the same. Default: 1 in the fluid, and its thickness in the solid.
+    /// need the same. Default: the solid's thickness; in a fluid that takes no wall from a solid, 1.
     pub depth: Option<f64>,
     /// One entry for each mesh that the participant provides. Entries with the same
     /// `location_names` are one surface. Default: every mesh that the configuration lists for it.
@@ -28,13 +28,14 @@ pub struct Settings {
 }
 
 /// One coupling mesh.
-#[derive(Clone, Debug, Default, Deserialize, JsonSchema)]
+#[derive(Clone, Debug, Default, Deserialize, Serialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 #[schemars(rename = "CouplingInterface")]
 pub struct InterfaceSettings {
     /// The mesh's name in the preCICE configuration.
     pub mesh_name: String,
-    /// The walls (fluid) or the boundary sets (solid) that make up the mesh.
+    /// The walls (fluid) or the boundary sets (solid) that make up the mesh. Default in the fluid:
+    /// the walls that come from a solid's file.
     #[serde(default)]
     pub location_names: Vec<String>,
     /// Where on the surface the mesh's vertices lie.
@@ -50,7 +51,7 @@ pub struct InterfaceSettings {
 }
 
 /// Where on a surface the vertices of a coupling mesh lie.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Deserialize, JsonSchema)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Deserialize, Serialize, JsonSchema)]
 #[serde(rename_all = "camelCase")]
 pub enum LocationType {
     /// At the nodes.
@@ -62,7 +63,7 @@ pub enum LocationType {
 }
 
 /// One data set.
-#[derive(Clone, Debug, Default, Deserialize, JsonSchema)]
+#[derive(Clone, Debug, Default, Deserialize, Serialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 #[schemars(rename = "CouplingData")]
 pub struct DataSettings {
@@ -97,6 +98,33 @@ struct OwnSettings {
 }
 
 impl Settings {
+    /// The settings of the participant whose main input is `input`, with the file that has them: its
+    /// `[coupling]` table, or else a `precice-adapter-config.json` beside it.
+    pub fn find(
+        table: Option<&Self>,
+        input: &Source,
+    ) -> Result<Option<(Self, Source)>, InputError> {
+        let path = input.resolve("precice-adapter-config.json");
+        match (table, path.exists()) {
+            (None, false) => Ok(None),
+            (Some(table), false) => Ok(Some((table.clone(), input.clone()))),
+            (None, true) => {
+                let json = Source::read(path, SETTINGS_LIMIT)?;
+                Ok(Some((Self::from_json(&json)?, json)))
+            }
+            (Some(_), true) => {
+                let cause = format!("the coupling is set both here and in {}", path.display());
+                Err(error_on(input, "coupling", cause).remedy("remove one of the two"))
+            }
+        }
+    }
+
+    /// The preCICE configuration, from the folder of these settings.
+    pub fn config_path(&self) -> &Path {
+        let given = self.precice_config_file_path.as_deref();
+        given.unwrap_or("../precice-config.xml".as_ref())
+    }
+
     /// Reads the text of a `precice-adapter-config.json`.
     pub fn from_json(source: &Source) -> Result<Self, InputError> {
         let file: JsonFile = serde_json::from_str(source.text()).map_err(|error| {

@@ -11,6 +11,7 @@ mod failure;
 mod history;
 mod input;
 mod library;
+mod outline;
 mod output;
 mod physics;
 mod plan;
@@ -79,7 +80,7 @@ pub fn main() -> ExitCode {
 }
 
 fn read_and_run(path: &Path, options: &Options) -> Result<(), Error> {
-    let file = TomlFile::read(path)?;
+    let file = options.input(TomlFile::read(path)?);
     let root: Root = file.parse()?;
     match (input::dimensions(&file, &root)?, root.numerics.precision) {
         (2, Precision::Mixed) => run::<f32, 2>(&Case::new(file, &root, options)?, options),
@@ -90,6 +91,9 @@ fn read_and_run(path: &Path, options: &Options) -> Result<(), Error> {
 }
 
 fn run<R: Real, const D: usize>(case: &Case<D>, options: &Options) -> Result<(), Error> {
+    if options.outline.is_some() {
+        return outline::print(case);
+    }
     let layout = case.layout()?;
     if options.check {
         return check::report::<R, D>(options, case, layout);

@@ -2,6 +2,7 @@
 
 mod case;
 mod check;
+mod couple;
 mod new;
 mod ranks;
 mod reference;
@@ -28,6 +29,8 @@ enum Command {
     Run(run::Args),
     /// Validate a case without running it, and estimate particles, memory and time
     Check(check::Args),
+    /// Write DIR/precice-config.xml for the participants of a case
+    Couple(couple::Args),
     /// Write DIR/report.html: an animation, charts and the reference values, in one file
     Report(report::Args),
     /// Write a tutorial into a folder, as a case to start from
@@ -41,6 +44,7 @@ fn main() -> ExitCode {
     glissade_coupling::exit_status(match Cli::parse().command {
         Command::Run(args) => run::run(args),
         Command::Check(args) => check::check(args),
+        Command::Couple(args) => couple::couple(args),
         Command::Report(args) => report::report(args),
         Command::New(args) => new::new(args),
         Command::ReferenceSchema => {

@@ -67,7 +67,7 @@ fn write(path: &Path, content: &[u8]) -> std::io::Result<()> {
 }
 
 /// A path as it can be pasted into a shell.
-fn shell_word(path: &Path) -> String {
+pub(crate) fn shell_word(path: &Path) -> String {
     let text = path.to_string_lossy();
     match text
         .chars()

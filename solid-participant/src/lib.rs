@@ -20,6 +20,7 @@ mod material;
 mod math;
 mod mesh;
 mod model;
+mod outline;
 mod output;
 #[cfg(test)]
 mod properties;
@@ -69,13 +70,16 @@ pub fn run(arguments: &Arguments) -> Result<(), Error> {
         glissade_coupling::supervision::say(input::schema().trim_end());
         return Ok(());
     }
+    if let Some(request) = &options.outline {
+        return outline::print(&arguments.input, request, options);
+    }
     let participation = match arguments.uncoupled {
         true => Participation::Alone,
         false => Participation::Coupled {
             name: arguments.participant.as_deref(),
         },
     };
-    let mut case = input::read(&arguments.input, participation)?;
+    let mut case = input::read(&arguments.input, participation, options)?;
     if let Some(time) = options.run.end_time {
         case.model.end_at(time);
     }

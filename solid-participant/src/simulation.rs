@@ -57,7 +57,8 @@ pub struct Solid {
 impl Solid {
     /// Reads a deck if the name ends in `.inp`, and else settings.
     pub fn from_file(path: impl AsRef<Path>) -> Result<Self, Error> {
-        Ok(Self::of(input::read(path.as_ref(), Participation::Alone)?))
+        let case = input::read(path.as_ref(), Participation::Alone, &Default::default())?;
+        Ok(Self::of(case))
     }
 
     /// Reads `text` as if it were the file `path`, which names it in errors and need not exist.

@@ -88,8 +88,7 @@ impl<const D: usize> Case<D> {
 
     /// The same, for the case's walls in another position.
     pub(crate) fn layout_around(&self, walls: Vec<Wall<D>>) -> Result<Layout<D>, InputError> {
-        let layout = Layout::new(self.model.clone(), walls, &self.filling)
-            .map_err(|error| self.explain(error))?;
+        let layout = self.fill(walls).map_err(|error| self.explain(error))?;
         self.check_interface(&layout.model)?;
         self.check_field_expressions(&layout)?;
         Ok(layout)
@@ -121,7 +120,7 @@ impl<const D: usize> Case<D> {
             }
             SetupError::Ambiguous(points) => {
                 let listed: Vec<_> = points.iter().take(6).map(show).collect();
-                let cause = format!("the walls cut the domain into {} regions, at {}", points.len(), listed.join(", "));
+                let cause = format!("the walls cut the domain into {} regions that could hold fluid, at {}", points.len(), listed.join(", "));
                 let remedy = format!("say which hold fluid; for the largest, write under [initial]: fill_at = [{}]", listed[0]);
                 file.error_at_key(&self.wall_key(0, "name"), cause).remedy(remedy)
             }

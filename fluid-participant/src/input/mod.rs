@@ -1,25 +1,32 @@
 //! Reads `fluid.toml`, once, into valid types.
 
+mod bounds;
 mod filling;
 mod meshes;
 mod model;
 mod phases;
+mod regions;
 mod schema;
 mod sensors;
 mod shapes;
+mod solids;
+mod touching;
 mod values;
 mod walls;
 
-use glissade_coupling::{Adapter, Options, Role};
+use glissade_coupling::{Adapter, Options, Role, Settings};
 use glissade_formats::InputError;
 use glissade_formats::toml::TomlFile;
+use glissade_geometry::Surface;
 
+pub(crate) use bounds::dimensions;
 pub(crate) use schema::{Precision, Root};
 
 use crate::physics::Filling;
 use crate::physics::boundaries::{Method, Motion, Path, Wall};
 use crate::physics::model::Model;
 use crate::plan::Plan;
+use solids::Solid;
 use values::Values;
 
 /// A whole case, checked as far as is possible without filling it.
@@ -33,6 +40,9 @@ pub(crate) struct Case<const D: usize> {
     pub warnings: Vec<String>,
     /// The index of each wall's `[[wall]]` entry.
     wall_entries: Vec<usize>,
+    /// The walls that come from a solid's file, and the boundaries of those solids.
+    from_solids: Vec<usize>,
+    bodies: Vec<Surface<D>>,
 }
 
 pub(crate) enum Schedule {
@@ -46,31 +56,22 @@ pub(crate) enum Schedule {
     },
 }
 
-/// The number of coordinates that the case's points have.
-pub(crate) fn dimensions(file: &TomlFile, root: &Root) -> Result<usize, InputError> {
-    match root.domain.min.len() {
-        dimensions @ (2 | 3) => Ok(dimensions),
-        count => Err(file
-            .error(
-                &root.domain.min,
-                format!("a corner cannot have {count} coordinates"),
-            )
-            .remedy(
-                "give two for a 2D case or three for a 3D case, with a point as the decimal sign",
-            )),
-    }
-}
-
 impl<const D: usize> Case<D> {
     pub(crate) fn new(file: TomlFile, root: &Root, options: &Options) -> Result<Self, InputError> {
         let values = Values::<D>(&file);
-        let mut model = model::build(
-            &values,
-            root,
-            options.run.spacing.unwrap_or(root.spacing.get()),
-        )?;
-        let mut built = walls::build(&values, &root.wall, &model)?;
-        let mut schedule = schedule(&file, root, &mut built.walls)?;
+        let spacing = options.run.spacing.unwrap_or(root.spacing.get());
+        let read = |wall: &schema::Wall| {
+            let entry = wall.mesh.as_ref();
+            (entry.map(|it| meshes::read(&values, it, &options.run))).transpose()
+        };
+        let files = root.wall.iter().map(read).collect::<Result<Vec<_>, _>>()?;
+        let bounds = bounds::find(&values, root, &files, spacing)?;
+        let mut model = model::build(&values, root, bounds, spacing)?;
+        let mut built = walls::build(&values, &root.wall, &files, &model)?;
+        let solids: Vec<_> = (built.entries.iter().enumerate())
+            .filter_map(|(wall, &entry)| Some((wall, files[entry].as_ref()?.solid.as_ref()?)))
+            .collect();
+        let mut schedule = schedule(&file, root, options, &mut built.walls, &solids)?;
         if let Schedule::Coupled { adapter, .. } = &mut schedule {
             adapter.declare(
                 root.fluid
@@ -110,6 +111,8 @@ impl<const D: usize> Case<D> {
             filling: filling::build(&values, root, &model)?,
             walls: built.walls,
             wall_entries: built.entries,
+            from_solids: solids.iter().map(|it| it.0).collect(),
+            bodies: solids.iter().filter_map(|it| it.1.body.clone()).collect(),
             file,
             model,
             plan,
@@ -130,13 +133,15 @@ fn gravity<const D: usize>(model: &Model<D>, time: f64) -> [f64; 3] {
     std::array::from_fn(|axis| if is_weight(axis) { force[axis] } else { 0.0 })
 }
 
-/// Marks the coupled walls.
+/// Marks the coupled walls. `solids` has the walls that come from a solid's file.
 fn schedule<const D: usize>(
     file: &TomlFile,
     root: &Root,
+    options: &Options,
     walls: &mut [Wall<D>],
+    solids: &[(usize, &Solid<D>)],
 ) -> Result<Schedule, InputError> {
-    let Some(adapter) = Adapter::find(Role::Fluid, root.coupling.as_ref(), file.source())? else {
+    let Some((settings, source)) = Settings::find(root.coupling.as_ref(), file.source())? else {
         let missing = || {
             file.error_at_key("spacing", "the case has no end")
                 .remedy("add `end_time` beside `spacing`, or a [coupling] table")
@@ -152,16 +157,22 @@ fn schedule<const D: usize>(
         );
         return Err(error.remedy("remove `end_time`, and set <max-time> there or use --end-time"));
     }
+    let mut adapter = match options.outline {
+        Some(_) => Adapter::draft(Role::Fluid, &settings, &source, D)?,
+        None => Adapter::new(Role::Fluid, &settings, &source)?,
+    };
     adapter.require_dimensions(D)?;
     let mut boundaries = Vec::new();
     for boundary in adapter.boundaries() {
-        if boundary.locations.is_empty() {
+        if boundary.locations.is_empty() && solids.is_empty() {
             let mesh = &boundary.meshes[0].name;
             let error =
                 adapter.error_on(mesh, format!("nothing says which walls make up `{mesh}`"));
-            return Err(
-                error.remedy("give it an interface whose `location_names` are the names of walls")
-            );
+            return Err(error
+                .remedy("give it an interface whose `location_names` are the names of walls")
+                .remedy(
+                    "or take a wall from the solid, with mesh.file = \"../solid-fe/solid.toml\"",
+                ));
         }
         if let Some(name) = boundary
             .locations
@@ -172,7 +183,10 @@ fn schedule<const D: usize>(
             return Err(error.suggest(name, walls.iter().map(|wall| &wall.name)));
         }
         let members: Vec<_> = (0..walls.len())
-            .filter(|&wall| boundary.locations.contains(&walls[wall].name))
+            .filter(|&wall| match boundary.locations.is_empty() {
+                true => solids.iter().any(|it| it.0 == wall),
+                false => boundary.locations.contains(&walls[wall].name),
+            })
             .collect();
         for &member in &members {
             let wall = &mut walls[member];
@@ -189,6 +203,9 @@ fn schedule<const D: usize>(
             wall.motion = Motion::Coupled(Path::at_rest(wall.reference.len()));
         }
         boundaries.push(members);
+    }
+    if let Some((_, solid)) = solids.iter().find(|it| walls[it.0].is_coupled()) {
+        adapter.set_default_depth(solid.depth);
     }
     Ok(Schedule::Coupled {
         adapter: Box::new(adapter),

@@ -5,6 +5,7 @@ use std::sync::Arc;
 use fearless_simd::Level;
 use glissade_formats::InputError;
 use glissade_formats::toml::{NonNegative, TomlFile};
+use glissade_geometry::Aabb;
 use glissade_ranks::Ranks;
 
 use super::phases;
@@ -24,9 +25,10 @@ const SHORTEST_PERIOD: f64 = 6.0;
 pub(super) fn build<const D: usize>(
     values: &Values<D>,
     root: &Root,
+    bounds: Aabb<D>,
     spacing: f64,
 ) -> Result<Model<D>, InputError> {
-    let domain = domain(values, &root.domain, spacing)?;
+    let domain = domain(values.0, &root.domain, bounds, spacing)?;
     let fluid = Fluid {
         density: root.fluid.density.get(),
         viscosity: root.fluid.kinematic_viscosity.get(),
@@ -80,11 +82,11 @@ pub(super) fn build<const D: usize>(
 }
 
 fn domain<const D: usize>(
-    values: &Values<D>,
+    file: &TomlFile,
     entry: &schema::Domain,
+    bounds: Aabb<D>,
     spacing: f64,
 ) -> Result<Domain<D>, InputError> {
-    let (file, bounds) = (values.0, values.bounds(&entry.min, &entry.max)?);
     let mut domain = Domain {
         bounds,
         periodic: [false; D],

@@ -24,6 +24,7 @@ pub(crate) struct Root {
     #[serde(default)]
     #[expect(dead_code, reason = "the TOML reader applies the constants")]
     constants: Constants,
+    #[serde(default)]
     pub domain: Domain,
     pub fluid: Fluid,
     #[serde(default)]
@@ -47,14 +48,15 @@ pub(crate) struct Root {
     pub coupling: Option<glissade_coupling::Settings>,
 }
 
-/// The box in which the fluid stays throughout the run.
-#[derive(Deserialize, JsonSchema)]
+/// The box in which the fluid stays throughout the run. Default: the box around the walls, with room
+/// where a moving one is outermost.
+#[derive(Default, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub(crate) struct Domain {
     /// The lowest corner. Two numbers make the case 2D, three make it 3D.
-    pub min: Point,
+    pub min: Option<Point>,
     /// The highest corner.
-    pub max: Point,
+    pub max: Option<Point>,
     /// The axes along which the domain repeats.
     #[serde(default)]
     pub periodic: Vec<Axis>,
@@ -131,7 +133,7 @@ pub(crate) struct Phase {
 #[derive(Default, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub(crate) struct Initial {
-    /// A point in each region to fill with fluid. Needed when walls cut the domain into several.
+    /// A point in each region to fill with fluid. Needed when several could be meant.
     #[serde(default)]
     pub fill_at: Vec<Point>,
     /// Default: at rest.
@@ -282,10 +284,14 @@ pub(crate) struct Polyline {
 #[derive(Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub(crate) struct Mesh {
-    /// An `.stl` file, or a Gmsh `.msh` file, from this file's folder.
+    /// From this file's folder: STL, Gmsh or VTK, or a `solid.toml` or a deck, for its wet surface.
     pub file: Spanned<PathBuf>,
-    /// A physical name of Gmsh, or the name of an STL solid. Default: the whole surface.
+    /// A physical name of Gmsh, an STL solid, VTK cells as `ARRAY=VALUE`, or a solid's group, set or
+    /// surface. A volume gives its boundary. Default: the whole surface.
     pub group: Option<Spanned<String>>,
+    /// Groups to leave out, such as the ends of a duct.
+    #[serde(default)]
+    pub without: Vec<Spanned<String>>,
     /// Multiplies the coordinates: 0.001 turns millimetres into metres. Default: 1.
     pub scale: Option<Positive>,
 }

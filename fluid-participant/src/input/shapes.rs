@@ -107,22 +107,23 @@ pub(super) fn cuboid<const D: usize>(
             return Err(error.remedy("put it around the centres of the facets to leave out; `divisions` makes them smaller"));
         }
     }
-    let mut is_used = vec![false; whole.nodes().len()];
     let facets = kept.iter().map(|&facet| whole.facets()[facet as usize]);
-    facets
-        .clone()
-        .flatten()
-        .for_each(|node| is_used[node as usize] = true);
-    let used: Vec<_> = (0..is_used.len() as u32)
-        .filter(|&node| is_used[node as usize])
-        .collect();
+    Ok(of_used_nodes(whole.nodes(), &Vec::from_iter(facets)))
+}
+
+/// These facets, with only the nodes that they use, in their order.
+pub(super) fn of_used_nodes<const D: usize>(
+    nodes: &[Vector<D>],
+    facets: &[[u32; D]],
+) -> Surface<D> {
+    let mut used = facets.as_flattened().to_vec();
+    used.sort_unstable();
+    used.dedup();
     let renumbered = |node| used.partition_point(|&other| other < node) as u32;
-    Ok(Surface::new(
-        used.iter()
-            .map(|&node| whole.nodes()[node as usize])
-            .collect(),
-        facets.map(|facet| facet.map(renumbered)).collect(),
-    ))
+    Surface::new(
+        used.iter().map(|&node| nodes[node as usize]).collect(),
+        facets.iter().map(|facet| facet.map(renumbered)).collect(),
+    )
 }
 
 /// The mantle of a cylinder in 3D, if the entry asks for a mesh.

@@ -17,7 +17,7 @@ impl<const D: usize> Values<'_, D> {
         <[T; D]>::try_from(list.to_vec()).map_err(|_| {
             let cause = format!("this has {} components, but the case is {D}D", list.len());
             self.0.error(list, cause).remedy(format!(
-                "give {D}, as in `domain.min`, with a point as the decimal sign"
+                "give {D}, as elsewhere in the file, with a point as the decimal sign"
             ))
         })
     }

@@ -3,7 +3,7 @@
 use glissade_formats::InputError;
 use glissade_geometry::{Shape, Vector, unit};
 
-use super::meshes;
+use super::meshes::{self, FileWall};
 use super::schema;
 use super::shapes::{self, polygon, polyline};
 use super::values::Values;
@@ -20,6 +20,7 @@ pub(super) struct Walls<const D: usize> {
 pub(super) fn build<const D: usize>(
     values: &Values<D>,
     entries: &[schema::Wall],
+    files: &[Option<FileWall<D>>],
     model: &Model<D>,
 ) -> Result<Walls<D>, InputError> {
     let mut used = model.openings.iter().map(|opening| opening.side).collect();
@@ -30,17 +31,21 @@ pub(super) fn build<const D: usize>(
     };
     let mut from_files = Vec::new();
     for (index, entry) in entries.iter().enumerate() {
-        for wall in geometry(values, entry, model, &mut used)? {
-            from_files.extend(entry.mesh.as_ref().map(|mesh| (built.walls.len(), mesh)));
+        let file = files[index].as_ref();
+        for wall in geometry(values, entry, file, model, &mut used)? {
+            let source = entry.mesh.as_ref().zip(file);
+            from_files.extend(source.map(|source| (built.walls.len(), source)));
             built.walls.push(with_settings(values, entry, wall)?);
             built.entries.push(index);
         }
     }
-    for (index, mesh) in from_files {
-        let (surface, repairs) = meshes::repaired(values, mesh, &built.walls, index, model)?;
+    for (index, (mesh, file)) in from_files {
+        let mended = meshes::repaired(values, mesh, file, &built.walls, index, model)?;
         let entry = &entries[built.entries[index]];
-        built.walls[index] = with_settings(values, entry, Wall::from_mesh(&entry.name, surface))?;
-        built.repairs.extend(repairs);
+        built.walls[index] =
+            with_settings(values, entry, Wall::from_mesh(&entry.name, mended.surface))?;
+        built.walls[index].two_sided |= mended.is_sheet && entry.method != schema::Method::Adami;
+        built.repairs.extend(mended.notes);
     }
     Ok(built)
 }
@@ -48,6 +53,7 @@ pub(super) fn build<const D: usize>(
 fn geometry<const D: usize>(
     values: &Values<D>,
     entry: &schema::Wall,
+    file: Option<&FileWall<D>>,
     model: &Model<D>,
     used: &mut Vec<Side>,
 ) -> Result<Vec<Wall<D>>, InputError> {
@@ -125,8 +131,8 @@ fn geometry<const D: usize>(
         only_in(2, "polyline", "a `box` or a `mesh`")?;
         kinds.push(vec![Wall::from_mesh(name, polyline(values, line)?)]);
     }
-    if let Some(mesh) = &entry.mesh {
-        kinds.push(vec![Wall::from_mesh(name, meshes::read(values, mesh)?)]);
+    if let Some(file) = file {
+        kinds.push(vec![Wall::from_mesh(name, file.surface.clone())]);
     }
     match <[Vec<_>; 1]>::try_from(kinds) {
         Ok([walls]) if !walls.is_empty() => Ok(walls),

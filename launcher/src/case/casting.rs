@@ -7,8 +7,8 @@ use std::path::{Path, PathBuf};
 
 use coupling_config::{PreciceConfig, Settings};
 use glissade_coupling::Role;
+use glissade_formats::toml::TomlFile;
 use glissade_formats::{InputError, Source};
-use serde::Deserialize;
 
 use super::member::{input_name, starts_own};
 use super::{Member, ROLES, Selection, folders};
@@ -25,11 +25,6 @@ struct Candidate {
     is_uncoupled: bool,
 }
 
-#[derive(Deserialize)]
-struct Input {
-    coupling: Option<Settings>,
-}
-
 impl Candidate {
     fn new(folder: &Path) -> Self {
         let script = fs::read(folder.join("run.sh")).unwrap_or_default();
@@ -39,15 +34,18 @@ impl Candidate {
         let by_input = roles
             .clone()
             .find(|&it| folder.join(input_name(it)).is_file());
-        let input =
-            by_input.and_then(|role| toml::from_str::<Input>(read(input_name(role))?.text()).ok());
+        let coupling = |role| {
+            TomlFile::from(read(input_name(role))?)
+                .parse_key("coupling")
+                .ok()
+        };
+        let input: Option<Option<Settings>> = by_input.and_then(coupling);
         let json = read("precice-adapter-config.json");
         Self {
             folder: folder.to_owned(),
             own_role: by_input.or(roles.find(|&role| starts_own(&script, role))),
-            is_uncoupled: json.is_none() && input.as_ref().is_some_and(|it| it.coupling.is_none()),
-            settings: (input.and_then(|it| it.coupling))
-                .or_else(|| Settings::from_json(&json?).ok()),
+            is_uncoupled: json.is_none() && input.as_ref().is_some_and(Option::is_none),
+            settings: input.flatten().or_else(|| Settings::from_json(&json?).ok()),
         }
     }
 

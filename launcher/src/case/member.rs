@@ -6,8 +6,11 @@ use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
 use std::{env, fs};
 
+use glissade_coupling::outline::{OUTLINE_VARIABLE, Outline, OutlineRequest};
 use glissade_coupling::{Description, Error, Role, RunOptions, supervision};
 use glissade_formats::InputError;
+use glissade_formats::toml::TomlFile;
+use serde::de::DeserializeOwned;
 
 /// One participant's folder.
 pub(crate) struct Member {
@@ -93,6 +96,15 @@ impl Member {
         })
     }
 
+    /// The constants of the TOML files in the folder, any of which a `run.sh` may name.
+    pub(crate) fn constants(&self) -> Vec<String> {
+        let paths = fs::read_dir(&self.folder).into_iter().flatten().flatten();
+        let paths = paths.map(|entry| entry.path());
+        let inputs = paths.filter(|path| path.extension().is_some_and(|it| it == "toml"));
+        let names = inputs.filter_map(|path| TomlFile::read(path).ok()?.constant_names().ok());
+        names.flatten().collect()
+    }
+
     /// The folder's name.
     pub(crate) fn label(&self) -> String {
         let folder = self.folder.canonicalize().unwrap_or(self.folder.clone());
@@ -120,7 +132,9 @@ impl Member {
             command.arg(self.folder.join(input_name(self.role)));
         }
         command.env("PATH", search_path());
-        command.env_remove("GLISSADE_CHECK");
+        command
+            .env_remove("GLISSADE_CHECK")
+            .env_remove(OUTLINE_VARIABLE);
         command.env_remove(supervision::SUPERVISED).envs(mode);
         for (name, value) in options.environment() {
             match value {
@@ -174,21 +188,39 @@ impl Member {
         if !self.is_own {
             return Ok(None);
         }
-        let mut command = self.command(options, Some(("GLISSADE_CHECK", "1")));
+        let mut report: Description = self.ask(options, ("GLISSADE_CHECK", "1"))?;
+        if self.uses_script {
+            report.config = report.config.take().map(|path| self.folder.join(path));
+        }
+        Ok(Some(report))
+    }
+
+    pub(crate) fn outline(
+        &self,
+        request: &OutlineRequest,
+        options: &RunOptions,
+    ) -> Result<Outline, Error> {
+        self.ask(options, (OUTLINE_VARIABLE, &request.to_json()))
+    }
+
+    /// Starts the participant in a mode in which it prints one line of JSON.
+    fn ask<T: DeserializeOwned>(
+        &self,
+        options: &RunOptions,
+        mode: (&str, &str),
+    ) -> Result<T, Error> {
+        let mut command = self.command(options, Some(mode));
         // Else `mpirun` adds a page of its own to the participant's message.
         command.env("OMPI_MCA_orte_execute_quiet", "1");
         let output = command.stdin(Stdio::null()).output();
         let output = output.map_err(|error| self.cannot_start(error))?;
         let [out, err] = [&output.stdout, &output.stderr].map(|it| String::from_utf8_lossy(it));
-        let mut reports = out.lines().rev().map(serde_json::from_str::<Description>);
-        if let Some(mut report) = reports
+        let mut reports = out.lines().rev().map(serde_json::from_str::<T>);
+        if let Some(report) = reports
             .find_map(Result::ok)
             .filter(|_| output.status.success())
         {
-            if self.uses_script {
-                report.config = report.config.take().map(|path| self.folder.join(path));
-            }
-            return Ok(Some(report));
+            return Ok(report);
         }
         let text = if err.trim().is_empty() { out } else { err };
         let text = text.trim().strip_prefix("error: ").unwrap_or(text.trim());

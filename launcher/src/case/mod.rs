@@ -6,8 +6,9 @@ mod member;
 use std::fs;
 use std::path::{Path, PathBuf};
 
-use glissade_coupling::Role;
+use glissade_coupling::{Role, require_constants};
 use glissade_formats::InputError;
+use glissade_formats::toml::Assignment;
 
 pub(crate) use self::member::Member;
 use self::member::input_name;
@@ -128,6 +129,14 @@ impl Case {
         members.sort_by_key(|member| member.role != Role::Fluid);
         let dir = dir.clone();
         Ok(Self { dir, members })
+    }
+
+    /// Refuses a `--set` of a name that no participant has.
+    pub(crate) fn require_constants(&self, set: &[Assignment]) -> Result<(), InputError> {
+        let mut constants: Vec<_> = self.members.iter().flat_map(Member::constants).collect();
+        constants.sort();
+        constants.dedup();
+        require_constants(set, &constants)
     }
 
     /// Has Glissade's fluid run on this many ranks.

@@ -24,6 +24,7 @@ impl<'a> Plan<'a> {
     pub(crate) fn new(case: &'a Case, options: RunOptions) -> Result<Self, Error> {
         let reports = case.members.iter().map(|member| member.check(&options));
         let reports: Vec<_> = reports.collect::<Result<_, _>>()?;
+        case.require_constants(&options.set)?;
         let named = reports.iter().flatten().find_map(|it| it.config.clone());
         let path =
             named.or_else(|| (case.members.len() > 1).then(|| case.dir.join("precice-config.xml")));

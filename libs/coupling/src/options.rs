@@ -2,11 +2,15 @@
 
 use std::fmt;
 use std::num::NonZeroUsize;
+use std::sync::OnceLock;
 
 use clap::builder::FalseyValueParser;
 use clap::{Args, ValueEnum};
 use glissade_formats::parse_number;
+use glissade_formats::toml::{Assignment, TomlFile};
 use serde::{Deserialize, Serialize};
+
+use crate::outline::{OUTLINE_VARIABLE, OutlineRequest};
 
 /// What carries data between the participants.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum, Serialize, Deserialize)]
@@ -39,6 +43,20 @@ pub struct Options {
     /// Print the JSON Schema of the TOML input
     #[arg(long)]
     pub schema: bool,
+    /// Print the coupled surfaces as JSON, without a preCICE configuration, and write nothing
+    #[arg(long, env = OUTLINE_VARIABLE, value_name = "JSON", hide = true)]
+    pub outline: Option<OutlineRequest>,
+    #[arg(skip)]
+    pub(crate) input: OnceLock<TomlFile>,
+}
+
+impl Options {
+    /// Makes `file` the run's input: `--set` applies to it, and the run records its values.
+    pub fn input(&self, file: TomlFile) -> TomlFile {
+        let file = file.with(&self.run.set);
+        self.input.get_or_init(|| file.clone());
+        file
+    }
 }
 
 /// The options of a run. Each has an environment variable, so that it passes through a `run.sh`.
@@ -56,6 +74,14 @@ pub struct RunOptions {
     #[arg(long, env = "GLISSADE_SPACING", value_name = "DX", value_parser = positive)]
     #[arg(allow_negative_numbers = true)]
     pub spacing: Option<f64>,
+    /// Replace an entry of [constants] in each file that has it. Repeat it for several
+    #[arg(
+        long,
+        env = "GLISSADE_SET",
+        value_name = "NAME=VALUE",
+        value_delimiter = ';'
+    )]
+    pub set: Vec<Assignment>,
     /// Threads for each participant or rank [default: one for each of its cores]
     #[arg(long, env = "GLISSADE_THREADS", value_name = "N")]
     pub threads: Option<NonZeroUsize>,
@@ -70,7 +96,8 @@ pub struct RunOptions {
     pub connect_timeout: Option<f64>,
 }
 
-fn positive(word: &str) -> Result<f64, String> {
+/// Parses the value of an option that is a time or a length.
+pub fn positive(word: &str) -> Result<f64, String> {
     match parse_number(word)? {
         value if value > 0.0 => Ok(value),
         _ => Err("it must be above zero".to_owned()),
@@ -79,11 +106,13 @@ fn positive(word: &str) -> Result<f64, String> {
 
 impl RunOptions {
     /// These options as environment variables; `None` for one that must be unset.
-    pub fn environment(&self) -> [(&'static str, Option<String>); 7] {
+    pub fn environment(&self) -> [(&'static str, Option<String>); 8] {
         fn text(value: Option<impl ToString>) -> Option<String> {
             value.map(|value| value.to_string())
         }
+        let set = self.set.iter().map(ToString::to_string);
         [
+            ("GLISSADE_SET", set.reduce(|all, next| all + ";" + &next)),
             ("GLISSADE_BACKEND", text(self.backend)),
             ("GLISSADE_END_TIME", text(self.end_time)),
             ("GLISSADE_SPACING", text(self.spacing)),

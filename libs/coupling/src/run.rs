@@ -6,6 +6,7 @@ use std::time::Instant;
 
 use coupling_config::{Adapter, Role};
 use glissade_formats::InputError;
+use glissade_formats::toml::{Record, TomlFile};
 use glissade_ranks::Ranks;
 use serde::Serialize;
 use serde::de::DeserializeOwned;
@@ -18,7 +19,7 @@ use crate::restart::{
     self, CouplingState, FolderLock, Header, Parts, Request, RestartFolder, RestartPoint, Schedule,
 };
 use crate::supervision::{self, Event, complain, say, short};
-use crate::{exit, interrupt};
+use crate::{exit, interrupt, values};
 
 /// The default wall-clock seconds between restart points, and so the most work that a crash loses.
 const RESTART_INTERVAL: f64 = 60.0;
@@ -43,6 +44,9 @@ pub struct Summary {
     pub mean_iterations: Option<f64>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub unconverged_windows: Option<u64>,
+    /// The constants and series of the input.
+    #[serde(flatten)]
+    pub values: Record,
     pub warnings: Vec<String>,
 }
 
@@ -74,6 +78,7 @@ impl Run {
     /// results aside. `end_time` is the input's own, which `--end-time` replaces.
     pub fn new(options: &Options, folder: &Path, role: Role, end_time: f64) -> Result<Self, Error> {
         let name = role.name().to_owned();
+        values::require_constants(&options.run.set, &values::names(options))?;
         announce(format_args!("{name}: uncoupled, no back end"));
         let store = RestartFolder::new(&folder.join("output"), &name, vec![name.clone()])?;
         Self::start(options, folder, role, store, end_time)
@@ -94,6 +99,14 @@ impl Run {
         if Ranks::world().is_root() {
             run.schedule = Some(Schedule::new(&run.store)?);
         }
+        if !supervision::is_supervised()
+            && let Err(error) = values::require_constants(&options.run.set, &values::names(options))
+        {
+            say(format_args!(
+                "{}; a partner's input may have it",
+                error.cause()
+            ));
+        }
         let saved = run.header.coupling.take();
         Ok((run, saved))
     }
@@ -106,7 +119,7 @@ impl Run {
         end_time: f64,
     ) -> Result<Self, Error> {
         interrupt::listen();
-        let options = options.run.clone();
+        let (input, options) = (options.input.get(), options.run.clone());
         let folder = restart::absolute(folder)?;
         let (ranks, mut lock, mut resumed) = (Ranks::world(), None, None);
         if ranks.is_root() {
@@ -130,7 +143,10 @@ impl Run {
         let resumed_parts = resumed_parts.collect();
         (header.spacing, header.end_time) = (options.spacing, options.end_time);
         exit::set_time(header.time);
-        let run = Self {
+        let used = input.map(TomlFile::record).unwrap_or_default();
+        let mut warnings = values::changes(&header.values, &used);
+        (header.set, header.values) = (options.set.clone(), used);
+        let mut run = Self {
             end_time: options.end_time.unwrap_or(end_time),
             restart_interval: options.restart_interval.unwrap_or(RESTART_INTERVAL),
             options,
@@ -147,6 +163,8 @@ impl Run {
             last_restart: Instant::now(),
             _lock: lock,
         };
+        warnings.extend(input.iter().flat_map(|it| it.ended_series(run.end_time)));
+        warnings.into_iter().for_each(|it| run.warn(it));
         if !run.is_ongoing() && role == Role::Fluid {
             say("the run has reached its end already; a later --end-time extends it");
         }
@@ -240,6 +258,7 @@ impl Run {
             wall_seconds: self.wall_seconds(),
             time,
             stopped,
+            values: self.header.values.clone(),
             warnings: self.header.warnings.clone(),
             ..Summary::default()
         }
@@ -336,6 +355,7 @@ fn prepare_folders(
         if role == Role::Fluid && point.header.spacing != options.spacing {
             return Err(other_spacing(point).into());
         }
+        values::require_same_set(point, &options.set)?;
         say(format_args!(
             "resuming from t = {}",
             short(point.header.time)

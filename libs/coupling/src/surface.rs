@@ -3,6 +3,8 @@
 use coupling_config::{DataKind, LocationType};
 use serde::{Deserialize, Serialize};
 
+use crate::nearest::nearest;
+
 /// The undeformed wet surface of one [`crate::Boundary`].
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub struct Surface {
@@ -77,6 +79,29 @@ impl Surface {
             .map(|(&a, &b)| minus(self.at(&self.nodes, a), self.at(&self.nodes, b)))
             .map(|edge| dot(edge, edge).sqrt())
             .fold(0.0, f64::max)
+    }
+
+    /// In 2D, the length.
+    pub fn area(&self) -> f64 {
+        let at_rest = vec![0.0; self.nodes.len()];
+        let patches = self.faces.iter().map(|it| self.face_patch(it, &at_rest));
+        patches.map(|patch| patch.area).sum()
+    }
+
+    /// The farthest that a node of either surface is from all nodes of the other, over the size of
+    /// this one.
+    pub fn gap_to(&self, other: &Self) -> f64 {
+        let farthest = |from: &Self, to: &Self, nodes: Vec<usize>| {
+            let pairs = nodes.into_iter().enumerate();
+            let gaps = pairs.map(|(a, b)| minus(from.at(&from.nodes, a), to.at(&to.nodes, b)));
+            gaps.map(|gap| dot(gap, gap).sqrt()).fold(0.0, f64::max)
+        };
+        if self.nodes.is_empty() || other.nodes.is_empty() {
+            return f64::INFINITY;
+        }
+        let gaps = [(self, other), (other, self)]
+            .map(|(from, to)| farthest(from, to, nearest(self.dimensions, &to.nodes, &from.nodes)));
+        gaps[0].max(gaps[1]) / farthest(self, self, vec![0; self.node_count()])
     }
 
     fn face_patch(&self, face: &[usize], displacement: &[f64]) -> Patch {

@@ -1,5 +1,7 @@
 //! A surface mesh that moves, and the points on it that are closest to a given point.
 
+use std::f64::consts::TAU;
+
 use crate::bvh::Bvh;
 use crate::cone::Cone;
 use crate::{Aabb, Facet, Vector};
@@ -150,6 +152,25 @@ impl<const D: usize> Surface<D> {
             }
         }
         piece
+    }
+
+    /// How many times the surface wraps around `x`: 0 outside a closed one whose facets are turned
+    /// alike, and 1 or -1 inside.
+    pub fn winding_number(&self, x: &Vector<D>) -> f64 {
+        let turn = |index: usize| {
+            let facet = self.facet(index as u32);
+            let rays = facet.0.map(|corner| corner - x);
+            let (a, b, c) = (rays[0], rays[1], rays[D - 1]);
+            let height = a.dot(&facet.area_normal());
+            if D == 2 {
+                return height.atan2(a.dot(&b)) / TAU;
+            }
+            // The solid angle, after van Oosterom and Strackee.
+            let [la, lb, lc] = [a, b, c].map(|ray| ray.norm());
+            let base = la * lb * lc + a.dot(&b) * lc + b.dot(&c) * la + c.dot(&a) * lb;
+            (2.0 * height).atan2(base) / TAU
+        };
+        (0..self.facets.len()).map(turn).sum()
     }
 
     /// The value at `foot` of a field given at the nodes.

@@ -110,12 +110,21 @@ fn settings(source: &Source, name: Option<&str>) -> Result<Settings, InputError>
 
 /// The coupling that a `config.yml` beside `deck` gives the participant `name`, if there is one.
 pub(super) fn find(deck: &Source, name: Option<&str>) -> Result<Option<Adapter>, InputError> {
+    let found = read(deck, name)?;
+    (found.map(|(settings, source)| Adapter::new(Role::Solid, &settings, &source))).transpose()
+}
+
+/// The same as settings, with their file.
+pub(super) fn read(
+    deck: &Source,
+    name: Option<&str>,
+) -> Result<Option<(Settings, Source)>, InputError> {
     let path = deck.resolve(FILE_NAME);
     if !path.exists() {
         return Ok(None);
     }
     let source = Source::read(path, SIZE_LIMIT)?;
-    Adapter::new(Role::Solid, &settings(&source, name)?, &source).map(Some)
+    Ok(Some((settings(&source, name)?, source)))
 }
 
 /// A warning, if there is a `config.yml` beside a deck that has other settings.

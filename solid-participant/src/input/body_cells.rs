@@ -91,7 +91,8 @@ pub(super) fn keep_body(all: Mesh, thin: &ThinGroups) -> Result<Mesh, InputError
             if place[index].is_none() && shape.dimension() + 1 == space {
                 let Some(&face) = faces.get(&Mesh::face_key(*shape, nodes.iter().copied())) else {
                     return Err(InputError::new(format!("element {id} of `{name}` is no side of the body")).remedy(
-                        "put all of the body into a physical group, and mesh it together with its boundary; a sheet needs a [[shell]]",
+                        "put all of the body into a physical group, and mesh it together with its boundary; a sheet needs a [[shell]]; \
+                         if the file holds more than the solid, name that as `body`",
                     ));
                 };
                 group.faces.push(face);

@@ -6,9 +6,12 @@ use glissade_formats::{CellKind, InputError, mesh::gmsh};
 
 use crate::mesh::{Cell, Mesh, Shape};
 
-/// The elements of every dimension, as cells.
-pub(super) fn read(path: &Path) -> Result<Mesh, InputError> {
-    let file = gmsh::read(path)?;
+/// The elements of every dimension, as cells: all, or those on the groups of the `body`.
+pub(super) fn read(path: &Path, body: Option<&[String]>) -> Result<Mesh, InputError> {
+    let mut file = gmsh::read(path)?;
+    if let Some(names) = body {
+        file = file.part(names)?;
+    }
     let mut mesh = Mesh {
         positions: file.nodes,
         node_ids: file.node_numbers,

@@ -10,8 +10,10 @@ mod toml;
 
 use std::path::Path;
 
-use glissade_coupling::{Adapter, Role, Settings};
-use glissade_formats::{InputError, MESH_LIMIT, SETTINGS_LIMIT, Source};
+use glissade_coupling::outline::OutlineRequest;
+use glissade_coupling::{Adapter, Options, Role, Settings};
+use glissade_formats::toml::TomlFile;
+use glissade_formats::{InputError, MESH_LIMIT, Source};
 
 pub use self::adapter_yaml::check_adapter_config;
 #[cfg(test)]
@@ -32,15 +34,19 @@ pub(crate) enum Participation<'a> {
     Coupled {
         name: Option<&'a str>,
     },
+    /// As far as its surfaces, without a preCICE configuration.
+    Outline(&'a OutlineRequest),
 }
 
-pub(crate) fn read(path: &Path, participation: Participation) -> Result<Case, InputError> {
-    let limit = if is_deck(path) {
-        MESH_LIMIT
-    } else {
-        SETTINGS_LIMIT
-    };
-    parse(Source::read(path, limit)?, participation)
+pub(crate) fn read(
+    path: &Path,
+    participation: Participation,
+    options: &Options,
+) -> Result<Case, InputError> {
+    match is_deck(path) {
+        true => parse(Source::read(path, MESH_LIMIT)?, participation),
+        false => toml::read(&options.input(TomlFile::read(path)?), participation),
+    }
 }
 
 /// The name of the source tells a deck from settings.
@@ -69,6 +75,15 @@ pub(crate) fn parse(source: Source, participation: Participation) -> Result<Case
         };
         require_name(&adapter, name)?;
         coupled = Some(deck.couple(adapter, &source, ShellSurface::default())?);
+    } else if let Participation::Outline(request) = participation
+        && deck.can_couple()
+    {
+        let found = match Settings::find(None, &source)? {
+            None if request.group.is_none() => adapter_yaml::read(&source, None)?,
+            found => found,
+        };
+        let adapter = request.adapter(found, &source)?;
+        coupled = Some(deck.couple(adapter, &source, ShellSurface::default())?);
     }
     Ok(Case::new(deck.model, &source, coupled, deck.warnings))
 }
@@ -91,7 +106,7 @@ pub fn check_deck(source: &Source) -> Result<(), InputError> {
     deck::read(source).map(drop)
 }
 
-fn is_deck(path: &Path) -> bool {
+pub(crate) fn is_deck(path: &Path) -> bool {
     path.extension()
         .is_some_and(|extension| extension.eq_ignore_ascii_case("inp"))
 }

@@ -5,6 +5,7 @@ use std::path::{Path, PathBuf};
 
 use glissade_formats::InputError;
 use glissade_formats::restart::{self, Restart};
+use glissade_formats::toml::{Assignment, Record};
 use serde::de::{DeserializeOwned, IgnoredAny};
 use serde::{Deserialize, Serialize};
 
@@ -28,6 +29,11 @@ pub(crate) struct Header {
     /// The `--spacing` and `--end-time` of the run.
     pub spacing: Option<f64>,
     pub end_time: Option<f64>,
+    /// Its `--set`, and the values with which its input was read.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub set: Vec<Assignment>,
+    #[serde(default)]
+    pub values: Record,
     pub wall_seconds: f64,
     pub warnings: Vec<String>,
     pub coupling: Option<CouplingState>,

@@ -63,6 +63,9 @@ pub fn recall_options(options: &mut RunOptions, parent: &Path) {
     let mut newest_first = list(&parent.join("restart"), ".restart").into_iter().rev();
     if let Some(point) = newest_first.find_map(|it| RestartPoint::read(&it.path).ok()) {
         options.spacing = options.spacing.or(point.header.spacing);
+        let mut earlier = point.header.set.clone();
+        earlier.retain(|old| options.set.iter().all(|new| new.name != old.name));
+        options.set.splice(0..0, earlier);
         let is_ahead = |end: &f64| !has_reached(point.header.time, *end);
         options.end_time = options.end_time.or(point.header.end_time.filter(is_ahead));
     }

@@ -11,6 +11,7 @@ use super::element_name::ElementName;
 use super::{components, point};
 use crate::element::{Formulation, Shell};
 use crate::input::body_cells::{ThinGroups, keep_body};
+use crate::input::names::Names;
 use crate::input::{deck, gmsh, is_deck};
 use crate::material::Material;
 use crate::mesh::block::{Block, Hole, SIDES};
@@ -28,6 +29,8 @@ const MAX_HOLES: usize = 64;
 pub(super) struct MeshKeys {
     /// A Gmsh mesh, whose physical names are groups; or an `.inp` file, whose sets and surfaces are.
     file: Option<Spanned<PathBuf>>,
+    /// The physical groups of a Gmsh `file` that are the solid. Default: all of the file.
+    body: Option<Names>,
     /// A rectangle or a box.
     block: Option<BlockKeys>,
     /// A disc, ring, cylinder or tube.
@@ -125,13 +128,18 @@ impl MeshKeys {
     }
 
     pub(super) fn build(&self, file: &TomlFile, thin: &ThinGroups) -> Result<Mesh, InputError> {
+        let body = self.body.as_ref().map(|names| &names.0[..]);
+        if body.is_some() && self.file.as_ref().is_none_or(|path| is_deck(path)) {
+            let error = file.error_at_key("mesh.body", "only a Gmsh file has parts to choose");
+            return Err(error.remedy("remove `body`"));
+        }
         let mut mesh = match (&self.file, &self.block, &self.disc) {
             (Some(_), None, None) if self.element.is_some() => {
                 let error =
                     file.error_at_key("mesh.element", "a mesh file has elements of its own");
                 return Err(error.remedy("remove `element`"));
             }
-            (Some(path), None, None) => file.load(path, |path| read_file(path, thin))?,
+            (Some(path), None, None) => file.load(path, |path| read_file(path, body, thin))?,
             (None, Some(block), None) => self.mesh_block(file, block, !thin.is_empty())?,
             (None, None, Some(disc)) => self.mesh_disc(file, disc, !thin.is_empty())?,
             _ => {
@@ -315,10 +323,10 @@ impl MeshKeys {
     }
 }
 
-fn read_file(path: &Path, thin: &ThinGroups) -> Result<Mesh, InputError> {
+fn read_file(path: &Path, body: Option<&[String]>, thin: &ThinGroups) -> Result<Mesh, InputError> {
     let all = match is_deck(path) {
         true => deck::read_mesh(&Source::read(path, MESH_LIMIT)?)?,
-        false => gmsh::read(path)?,
+        false => gmsh::read(path, body)?,
     };
     keep_body(all, thin).map_err(|error| error.in_file(path))
 }

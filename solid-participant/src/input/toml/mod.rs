@@ -13,7 +13,7 @@ mod mesh;
 mod sections;
 mod springs;
 
-use glissade_coupling::{Adapter, Role};
+use glissade_coupling::{Adapter, Role, Settings};
 use glissade_formats::toml::{Positive, TomlFile};
 use glissade_formats::{InputError, MESH_LIMIT, Source};
 use nalgebra::Vector3;
@@ -49,6 +49,10 @@ pub(super) fn read(file: &TomlFile, participation: Participation) -> Result<Case
     let adapter = match participation {
         Participation::Alone => None,
         _ if !takes_time => None,
+        Participation::Outline(request) => {
+            let found = Settings::find(keys.coupling.as_ref(), file.source())?;
+            Some(request.adapter(found, file.source())?)
+        }
         Participation::Coupled { name } => {
             let adapter = Adapter::find(Role::Solid, keys.coupling.as_ref(), file.source())?;
             adapter.iter().try_for_each(|it| require_name(it, name))?;
