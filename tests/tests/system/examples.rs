@@ -14,8 +14,8 @@ fn a_free_cylinder_follows_the_flow_through_a_periodic_side() {
     case.edit(TOML, "max = [0.1, 0.01]", "max = [0.02, 0.01]");
     case.edit(
         TOML,
-        "[[0.05, 0.005]]",
-        "[[0.01, 0.005]]\nvelocity = ['0.01 - 2*y', 0]",
+        "[output]",
+        "[initial]\nvelocity = ['0.01 - 2*y', 0]\n\n[output]",
     );
     let case = finished(case, "--spacing 4e-4 --end-time 1.4");
     let x = case.column(PROBES, "ux");
@@ -40,7 +40,7 @@ fn the_balloon_holds_what_flows_in() {
 #[test]
 fn a_light_wall_needs_no_relaxation_in_short_windows() {
     let (case, xml) = (Case::tutorial("balloon"), "precice-config.xml");
-    case.edit(TOML, "[initial]", "body_force = [0, 0, -10]\n\n[initial]");
+    case.edit(TOML, "[fluid]", "[fluid]\nbody_force = [0, 0, -10]");
     case.edit("solid-fe/solid.toml", "density = 1", "density = 0.5");
     case.edit(xml, "\"0.005\"", "\"0.0002\"");
     case.edit(xml, "\"1e-4\"", "\"1e-6\"");
@@ -71,7 +71,6 @@ fn fsi3_converges_on_our_configuration_and_on_precices() {
 #[test]
 fn a_pulse_swells_the_near_end_of_the_tube_first() {
     let case = Case::tutorial("elastic-tube-3d");
-    case.edit(TOML, "[24, 40]", "[12, 10]");
     case.edit("solid-fe/solid.toml", "[24, 1, 40]", "[12, 1, 10]");
     let options = "--spacing 0.00125 --end-time 0.004";
     let case = finished(case, options);

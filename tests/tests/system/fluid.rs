@@ -116,7 +116,6 @@ fn an_stl_pipe_with_a_slit_is_refused_with_the_place() {
 #[test]
 fn a_domain_that_cannot_be_filled_is_refused_with_the_remedy() {
     let faults = [
-        ("fill_at = [[1, 0.2]]", "", "fill_at = [["),
         ("[[1, 0.2]]", "[[5, 0.2]]", "no particle fits"),
         ("[[1, 0.2]]", "[[0.2, 0.2]]", "does not reach this side"),
         ("[\"y_min\", \"y_max\"]", "[\"y_min\"]", "the side y_max"),

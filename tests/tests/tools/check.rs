@@ -28,16 +28,20 @@ fn a_name_that_differs_between_files_is_found() {
 
 #[test]
 fn interfaces_that_do_not_coincide_are_found_with_place_and_distance() {
-    let tip = "[0.6, 0.19], [0.6, 0.21]";
+    let drawn_to = |tip: f64| {
+        let points =
+            format!("[[0.24898979, 0.19], [{tip}, 0.19], [{tip}, 0.21], [0.24898979, 0.21]]");
+        let wall = format!("polyline = {{ points = {points}, divisions = [70, 4, 70] }}");
+        check_after(FLUID, "mesh.file = \"../solid-fe/solid.toml\"", &wall)
+    };
     let phrases = [
         "precice-config.xml:",
         "do not coincide",
         "vertex at (0.65, ",
         "0.05 from `Solid-Mesh`",
     ];
-    check_after(FLUID, tip, "[0.65, 0.19], [0.65, 0.21]").expect(2, &phrases);
-    check_after(FLUID, tip, "[0.602, 0.19], [0.602, 0.21]")
-        .expect(0, &["warning", "0.002 from `Solid-Mesh`"]);
+    drawn_to(0.65).expect(2, &phrases);
+    drawn_to(0.602).expect(0, &["warning", "0.002 from `Solid-Mesh`"]);
 }
 
 #[test]

@@ -6,7 +6,10 @@ mod forms;
 mod input;
 mod keys;
 mod new;
+mod own_case;
 mod results;
+mod sweeps;
+mod walls;
 
 /// Options that make the FSI2 tutorial run in a moment.
 const BRIEFLY: &str = "--spacing 0.02 --end-time 0.02";
