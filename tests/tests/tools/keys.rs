@@ -176,7 +176,8 @@ impl<'a> Writer<'a> {
                 .get("additionalProperties")
                 .filter(|it| it.is_object());
             let item = (whole.get("items").or(named)).map_or(whole, |items| self.resolve(items));
-            let mut text = text.or_else(|| description(item)).unwrap_or_default();
+            let described = named.map_or(item, |_| whole);
+            let mut text = text.or_else(|| description(described)).unwrap_or_default();
             for choice in alternatives(item)
                 .into_iter()
                 .filter(|it| it["const"].is_string())
