@@ -350,6 +350,9 @@ impl Choices<'_> {
             // Side by side, errors turn by a right angle each iteration, which takes this factor.
             // Quasi-Newton methods would be faster, but break down while the flow is at rest.
             let factor = 1.0 / (1.0 + self.timing.mass_ratio);
+            xml.comment(
+                "libprecice warns that this lists no data, which a constant factor does not need.",
+            );
             xml.begin("acceleration:constant", &[]);
             xml.value("relaxation", digits(factor.max(relaxation / 2.0), 2));
         }

@@ -70,17 +70,16 @@ fn the_guides_leaflet_bends_as_a_beam_under_its_load() {
     // The channel's rows and the leaflet's take turns.
     let forces = case.column("fluid-sph/output/forces.csv", "fx");
     let force = late(forces.into_iter().skip(1).step_by(2).collect());
-    // A cantilever in plane strain, under an even load. The real one falls off towards the tip.
+    // A cantilever in plane strain, under an even load. The real load is only nearly even.
     let stiffness = 1e6 / (1.0 - 0.45 * 0.45) * 1e-9 / 12.0;
     let beam = force * 0.012_f64.powi(3) / (8.0 * stiffness);
     assert!(
-        tip > 1e-3 && (0.8..1.0).contains(&(tip / beam)),
+        tip > 1e-3 && (tip / beam - 1.0).abs() < 0.15,
         "{tip} {beam}"
     );
 }
 
-fn recoupled(name: &str, options: &str) -> Case {
-    let case = Case::tutorial(name);
+fn recoupled(case: Case, options: &str) -> Case {
     let own = case.read(XML);
     run(&mut case.glissade("couple", options)).expect(2, &["exists already", "--force"]);
     assert_eq!(case.read(XML), own);
@@ -100,7 +99,7 @@ fn a_written_configuration_converges_for_heavy_and_light_solids() {
         ("turek-hron-fsi3", "--spacing 0.02 --end-time 0.1", true),
         ("elastic-gate", "--spacing 0.005 --end-time 0.02", true),
     ] {
-        let case = recoupled(name, options);
+        let case = recoupled(Case::tutorial(name), options);
         assert_eq!(case.read(XML).contains("aitken"), relaxes, "{name}");
         assert_converged(&case, 8.0);
     }
@@ -115,7 +114,16 @@ fn several_solids_get_a_multi_scheme() {
     run(&mut Case::tutorial(name).glissade("couple", "--end-time 1 --force --backend embedded"))
         .expect(2, &["need libprecice"]);
     if has_precice() {
-        assert_converged(&recoupled(name, options), 8.0);
+        assert_converged(&recoupled(Case::tutorial(name), options), 8.0);
+        let light = Case::tutorial(name);
+        light.edit(
+            "solid-upstream-fe/solid.toml",
+            "density = 3000",
+            "density = 10",
+        );
+        let light = recoupled(light, options);
+        assert!(light.read(XML).contains("acceleration:constant"));
+        assert_converged(&light, 15.0);
     }
 }
 

@@ -67,6 +67,8 @@ fn a_resumed_run_keeps_its_values_or_says_what_changed() {
 fn a_constant_of_the_solid_moves_the_fluids_wall_too() {
     let (case, solid) = (Case::tutorial("breaking-dam-2d"), "solid-fe/solid.toml");
     case.edit(solid, "max = [0.05, 1]", "max = [0.05, 'height']");
+    // The fluid takes its depth from the solid as well, or the run would be refused.
+    case.edit(solid, "[mesh]", "[mesh]\nthickness = 0.2");
     case.write(solid, case.read(solid) + "\n[constants]\nheight = 1\n");
     let options = "--spacing 0.1 --end-time 0.004 --set height=1.5";
     let outcome = run(&mut case.glissade("run", options));
