@@ -1,6 +1,7 @@
 //! Coupling, the launcher, restarts and faults, through the executables.
 
 mod adapters;
+mod bodies;
 mod examples;
 mod faults;
 mod fluid;
