@@ -1,7 +1,8 @@
 //! Sorts particles into compact clusters.
 //!
 //! The domain is cut into strips along its last axis, as wide as a square or cube of one cluster.
-//! Each strip is sorted by short cells and chopped into clusters.
+//! Each strip is sorted by short cells and chopped into clusters. It has cells only from its first
+//! particle to its last, so empty parts of the domain cost next to nothing.
 
 use std::ops::Range;
 
@@ -21,6 +22,23 @@ const MARGIN: f64 = 4.0;
 /// The widest layer of ghosts around a rank's box, in h, with room for the box's own particles to drift.
 const WIDEST_HALO: f64 = 8.0;
 
+/// The cells of a strip that are kept.
+#[derive(Clone, Copy)]
+struct Strip {
+    first: u32,
+    len: u32,
+    /// The index of the first among all that are kept.
+    offset: u32,
+}
+
+impl Strip {
+    /// The index of a cell, or of the end of the strip that it is beyond.
+    #[inline(always)]
+    fn index(&self, cell: usize) -> usize {
+        (self.offset + (cell as u32).saturating_sub(self.first).min(self.len)) as usize
+    }
+}
+
 pub(crate) struct Grid<const D: usize> {
     whole: Domain<D>,
     h: f64,
@@ -31,7 +49,8 @@ pub(crate) struct Grid<const D: usize> {
     origin: Vector<D>,
     width: Vector<D>,
     counts: [usize; D],
-    /// The first slot of each cell, and the end of the last.
+    strips: Vec<Strip>,
+    /// The first slot of each cell that is kept, and the end of the last.
     start: Vec<u32>,
     /// For each slot before the sort: its cell, and afterwards its new slot.
     cell_of: Vec<u32>,
@@ -49,6 +68,7 @@ impl<const D: usize> Grid<D> {
             origin: Vector::zeros(),
             width: Vector::zeros(),
             counts: [1; D],
+            strips: Vec::new(),
             start: Vec::new(),
             cell_of: Vec::new(),
             order: Vec::new(),
@@ -107,7 +127,8 @@ impl<const D: usize> Grid<D> {
         spare: &mut Particles<R, D>,
     ) {
         self.assign_cells(particles);
-        let slots = self.lay_out_cells();
+        let cells = self.trim_strips();
+        let slots = self.lay_out_cells(cells);
         fit(&mut self.order, slots, || 0);
         self.order.fill(u32::MAX);
         // `start[cell + 1]` is the cursor of `cell`, and ends as the end of its particles.
@@ -160,19 +181,51 @@ impl<const D: usize> Grid<D> {
             });
     }
 
+    /// Renumbers `cell_of` among the cells that are kept, and returns their number.
+    fn trim_strips(&mut self) -> usize {
+        let length = self.counts[D - 1] as u32;
+        let empty = Strip {
+            first: u32::MAX,
+            len: 0,
+            offset: 0,
+        };
+        fit(
+            &mut self.strips,
+            self.counts[..D - 1].iter().product(),
+            || empty,
+        );
+        self.strips.fill(empty);
+        // Until the offsets are set, `len` counts from the strip's very beginning.
+        for &cell in self.cell_of.iter().filter(|&&cell| cell != u32::MAX) {
+            let strip = &mut self.strips[(cell / length) as usize];
+            (strip.first, strip.len) = (
+                strip.first.min(cell % length),
+                strip.len.max(cell % length + 1),
+            );
+        }
+        let mut cells = 0;
+        for strip in &mut self.strips {
+            (strip.len, strip.offset) = (strip.len.saturating_sub(strip.first), cells);
+            cells += strip.len;
+        }
+        for cell in self.cell_of.iter_mut().filter(|cell| **cell != u32::MAX) {
+            *cell = self.strips[(*cell / length) as usize].index((*cell % length) as usize) as u32;
+        }
+        cells as usize
+    }
+
     /// Leaves each cell's first slot in `start[cell + 1]`, and returns the number of slots.
     /// A new cluster begins with each strip and after each gap, so that clusters stay compact.
-    fn lay_out_cells(&mut self) -> usize {
-        let cells: usize = self.counts.iter().product();
+    fn lay_out_cells(&mut self, cells: usize) -> usize {
         fit(&mut self.start, cells + 1, || 0);
         self.start.fill(0);
         for &cell in self.cell_of.iter().filter(|&&cell| cell != u32::MAX) {
             self.start[cell as usize + 1] += 1;
         }
         let mut next = 0_u32;
-        for strip in self.start[1..].chunks_exact_mut(self.counts[D - 1]) {
+        for strip in &self.strips {
             let mut gap = 0;
-            for entry in strip {
+            for entry in &mut self.start[strip.offset as usize + 1..][..strip.len as usize] {
                 gap = if *entry == 0 { gap + 1 } else { 0 };
                 if gap == CELLS_PER_CLUSTER {
                     next = next.next_multiple_of(CLUSTER as u32);
@@ -186,10 +239,16 @@ impl<const D: usize> Grid<D> {
 
     /// The middle of the cell into which `slot` was sorted.
     pub(crate) fn cell_centre(&self, slot: usize) -> Vector<D> {
-        let mut cell = self
+        let kept = self
             .start
             .partition_point(|&start| start as usize <= slot)
-            .saturating_sub(1);
+            .saturating_sub(1) as u32;
+        let strip = self
+            .strips
+            .partition_point(|it| it.offset + it.len <= kept)
+            .min(self.strips.len() - 1);
+        let Strip { first, offset, .. } = self.strips[strip];
+        let mut cell = strip * self.counts[D - 1] + first as usize + (kept - offset) as usize;
         let mut centre = self.origin;
         for a in (0..D).rev() {
             centre[a] += ((cell % self.counts[a]) as f64 + 0.5) * self.width[a];
@@ -225,7 +284,8 @@ impl<const D: usize> Grid<D> {
                 }
                 let cells = self.span(last, region, left.sqrt());
                 let count = self.counts[last];
-                let start = |cell: usize| self.start[strip * count + cell] as usize;
+                let strip = &self.strips[strip];
+                let start = |cell: usize| self.start[strip.index(cell)] as usize;
                 let first = self.fold(last, cells.start);
                 let end = first + (cells.end - cells.start) as usize;
                 visit(start(first)..start(end.min(count)));
