@@ -122,7 +122,7 @@ fn imposed_speed<const D: usize>(case: &Case<D>, layout: &Layout<D>, end_time: f
         .iter()
         .map(|x| case.filling.velocity.at(x, 0.0).norm())
         .fold(0.0, f64::max);
-    for (index, opening) in case.model.openings.iter().enumerate() {
+    for (index, opening) in layout.model.openings.iter().enumerate() {
         if let Condition::Velocity(velocity) = &opening.condition {
             speed = speed.max(over_time(&layout.opening_points(index), &|x, t| {
                 velocity.at(x, t)

@@ -184,7 +184,10 @@ impl<const D: usize> Scene<'_, D> {
         });
         let places = [self.place, self.model.domain.bounds.centre()];
         let what = match (opening, wall) {
-            (Some(opening), _) => format!("the expression of the opening at {}", opening.side),
+            (Some(opening), _) => format!(
+                "the expression of the opening `{}`",
+                opening.name.as_deref().unwrap_or_default()
+            ),
             (_, Some(wall)) => format!("the motion of the wall `{}`", wall.name),
             _ if places
                 .iter()
@@ -231,15 +234,8 @@ impl<const D: usize> Scene<'_, D> {
     }
 
     fn points_on(&self, opening: &Opening<D>) -> impl Iterator<Item = Vector<D>> {
-        let (bounds, side) = (self.model.domain.bounds, opening.side);
-        (0..SAMPLES.pow(D as u32 - 1)).map(move |index| {
-            let mut x = bounds.min;
-            x[side.axis] = side.level(&bounds);
-            for (digit, axis) in (0..).zip((0..D).filter(|&axis| axis != side.axis)) {
-                let cell = index / SAMPLES.pow(digit) % SAMPLES;
-                x[axis] += (cell as f64 + 0.5) / SAMPLES as f64 * bounds.size()[axis];
-            }
-            x
-        })
+        opening
+            .aperture
+            .samples(&self.model.domain.bounds, [SAMPLES; 2])
     }
 }

@@ -10,6 +10,8 @@ use crate::physics::model::Sensor;
 pub(crate) struct Plan<const D: usize> {
     pub frame_interval: f64,
     pub row_interval: f64,
+    /// When the means of the stresses on the walls begin.
+    pub wall_means_from: Option<f64>,
     pub probes: Vec<Probe<D>>,
     pub gauges: Vec<(String, Gauge<D>)>,
 }

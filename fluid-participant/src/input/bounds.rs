@@ -35,7 +35,7 @@ pub(crate) fn dimensions(file: &TomlFile, root: &Root) -> Result<usize, InputErr
         .chain(root.initial.fill_at.iter().cloned())
         .chain(root.probe.iter().map(|it| it.at.clone()));
     let vectors = (root.fluid.body_force.iter().chain(&root.initial.velocity))
-        .chain(root.inflow.iter().map(|it| &it.velocity));
+        .chain(root.inflow.iter().flat_map(|it| &it.velocity));
     let mut counts =
         (points.map(|it| (it.len(), it.span()))).chain(vectors.map(|it| (it.len(), it.span())));
     match counts.next() {
@@ -130,8 +130,8 @@ fn around_walls<const D: usize>(
     let room = (ROOM_TO_MOVE * moving.size().norm() / spacing).ceil() * spacing;
     let slack = FLUSH * bounds.size().norm();
     let walled = root.wall.iter().flat_map(|it| it.sides.iter().flatten());
-    let open =
-        (root.inflow.iter().map(|it| &it.side)).chain(root.outflow.iter().map(|it| &it.side));
+    let open = (root.inflow.iter().flat_map(|it| &it.side))
+        .chain(root.outflow.iter().flat_map(|it| &it.side));
     let taken: Vec<_> = walled.chain(open).map(|side| **side as usize).collect();
     for axis in (0..D).filter(|&axis| root.domain.periodic.iter().all(|&it| it as usize != axis)) {
         let is_lowest = fixed.is_none_or(|it| moving.min[axis] < it.min[axis] + slack);

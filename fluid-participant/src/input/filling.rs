@@ -8,7 +8,7 @@ use super::Case;
 use super::phases::region_key;
 use super::schema;
 use super::values::Values;
-use crate::physics::boundaries::{Motion, Wall};
+use crate::physics::boundaries::{Motion, Wall, outlet};
 use crate::physics::model::{Condition, Model, Profile};
 use crate::physics::{Filling, Layout, SetupError};
 use crate::text::show;
@@ -51,32 +51,12 @@ pub(super) fn build<const D: usize>(
         pressure: match &initial.pressure {
             Some(pressure) => values.scalar(pressure),
             None if initial.hydrostatic || root.fluid.region.is_some() => Profile::constant(0.0),
-            None => Profile::constant(outflow_level(model)),
+            None => Profile::constant(outlet::initial_level(model)),
         },
         regions: std::iter::once(first).chain(others).collect(),
         is_hydrostatic: initial.hydrostatic,
         jitter: initial.jitter.get(),
     })
-}
-
-/// Of the outflows' pressures at t = 0, each in the middle of its side, the value in their range that
-/// is nearest to zero.
-fn outflow_level<const D: usize>(model: &Model<D>) -> f64 {
-    let levels = model
-        .openings
-        .iter()
-        .filter_map(|opening| match &opening.condition {
-            Condition::Pressure { pressure, .. } => Some(pressure.at(
-                &opening.project(&model.domain, &model.domain.bounds.centre()),
-                0.0,
-            )),
-            Condition::Velocity(_) => None,
-        });
-    let range = levels
-        .filter(|it| it.is_finite())
-        .map(|it| (it, it))
-        .reduce(|a, b| (a.0.min(b.0), a.1.max(b.1)));
-    range.map_or(0.0, |(least, most)| 0.0_f64.clamp(least, most))
 }
 
 impl<const D: usize> Case<D> {
@@ -112,6 +92,10 @@ impl<const D: usize> Case<D> {
         }
     }
 
+    fn place_key(&self, opening: usize) -> String {
+        self.opening_key(opening, self.opening_places[opening])
+    }
+
     fn explain(&self, error: SetupError<D>) -> InputError {
         let file = &self.file;
         match error {
@@ -142,8 +126,11 @@ impl<const D: usize> Case<D> {
                 .error_at_key(&self.wall_key(wall, "name"), format!("the fluid reaches both sides of this wall, as at {}", show(&at)))
                 .remedy("close the gap through which it gets there; for a sheet in the flow, set two_sided = true"),
             SetupError::DryOpening(opening) => file
-                .error_at_key(&self.opening_key(opening, "side"), "the fluid does not reach this side")
-                .remedy("end the domain where the duct ends, with no wall across it"),
+                .error_at_key(&self.place_key(opening), format!("the fluid does not reach this {}", self.opening_places[opening]))
+                .remedy("put it where the duct ends, with no wall across it, and check `fill_at`"),
+            SetupError::Crowded { opening, at } => file
+                .error_at_key(&self.place_key(opening), format!("there is fluid behind this opening, at {}, where its buffer zone must be", show(&at)))
+                .remedy("leave four spacings free behind it, and check that `fill_at` is inside the duct and that the duct is closed"),
             SetupError::ThinAdami { wall } => file
                 .error_at_key(&self.wall_key(wall, "name"), "no wall particle fits behind this Adami wall")
                 .remedy("use method = \"sliding\", which needs no thickness, or a smaller spacing"),
@@ -222,7 +209,12 @@ impl<const D: usize> Case<D> {
             let places = layout.opening_points(index);
             match &opening.condition {
                 Condition::Velocity(u) => {
-                    require_numbers(file, &self.opening_key(index, "velocity"), &places, |x| {
+                    let key = if opening.flow_rate.is_some() {
+                        "flow_rate"
+                    } else {
+                        "velocity"
+                    };
+                    require_numbers(file, &self.opening_key(index, key), &places, |x| {
                         u.at(x, 0.0).sum()
                     })?
                 }

@@ -1,5 +1,6 @@
 //! Wall meshes from files.
 
+use std::cell::OnceCell;
 use std::path::Path;
 
 use glissade_coupling::RunOptions;
@@ -8,6 +9,7 @@ use glissade_formats::{InputError, mesh};
 use glissade_geometry::repair::{Repair, repair};
 use glissade_geometry::{Surface, Vector};
 
+use super::openings::lids;
 use super::schema;
 use super::solids::{self, Solid, is_solid_file};
 use super::touching::{Contact, contact};
@@ -88,9 +90,18 @@ pub(super) fn repaired<const D: usize>(
             .enumerate()
             .filter(|&(other, _)| other != index);
         inside.distance_squared(&x) > 0.0
+            || lids::is_in_patch(model, &x)
             || others.any(|(_, other)| other.closest(&x, reach).is_some())
     };
-    let stays_open = |rim: &[[f64; D]]| wall.two_sided || rim.iter().all(|&x| is_joined(x.into()));
+    let covered = OnceCell::new();
+    let stays_open = |rim: &[[f64; D]]| {
+        let rim: Vec<_> = rim.iter().map(|&x| x.into()).collect();
+        let is_open = wall.two_sided || rim.iter().all(|&x| is_joined(x));
+        if let Some(reason) = lids::covers_side(model, &rim).filter(|_| !is_open) {
+            covered.get_or_init(|| reason);
+        }
+        is_open
+    };
     let unchanged = |is_sheet| Mended {
         surface: file.surface.clone(),
         is_sheet,
@@ -123,6 +134,9 @@ pub(super) fn repaired<const D: usize>(
             .remedy(fault.remedy())
             .remedy("if it is a sheet with fluid on both sides, set two_sided = true")
     })?;
+    if let Some([cause, remedy]) = covered.into_inner().filter(|_| file.solid.is_none()) {
+        return Err(values.0.error(&entry.file, cause).remedy(remedy));
+    }
     // The skin of a volume has no orientation that its author chose.
     let is_news = |repair: &&Repair| !(file.has_volumes && matches!(repair, Repair::Turned(_)));
     notes.extend(

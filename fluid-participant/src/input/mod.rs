@@ -4,6 +4,7 @@ mod bounds;
 mod filling;
 mod meshes;
 mod model;
+mod openings;
 mod phases;
 mod regions;
 mod schema;
@@ -43,6 +44,8 @@ pub(crate) struct Case<const D: usize> {
     /// The walls that come from a solid's file, and the boundaries of those solids.
     from_solids: Vec<usize>,
     bodies: Vec<Surface<D>>,
+    /// The key that places each opening.
+    opening_places: Vec<&'static str>,
 }
 
 pub(crate) enum Schedule {
@@ -67,7 +70,7 @@ impl<const D: usize> Case<D> {
         let files = root.wall.iter().map(read).collect::<Result<Vec<_>, _>>()?;
         let bounds = bounds::find(&values, root, &files, spacing)?;
         let mut model = model::build(&values, root, bounds, spacing)?;
-        let mut built = walls::build(&values, &root.wall, &files, &model)?;
+        let mut built = walls::build(&values, root, &files, &mut model)?;
         let solids: Vec<_> = (built.entries.iter().enumerate())
             .filter_map(|(wall, &entry)| Some((wall, files[entry].as_ref()?.solid.as_ref()?)))
             .collect();
@@ -103,16 +106,19 @@ impl<const D: usize> Case<D> {
                 .output
                 .row_interval
                 .map_or((span / 1000.0).max(least), |interval| interval.get()),
+            wall_means_from: root.output.wall_means_from.map(|time| time.get()),
             probes: sensors::probes(&values, &root.probe, &model)?,
             gauges: sensors::gauges(&values, &root.gauge, &model)?,
         };
         model.sensors = plan.sensors();
+        openings::choose_absorption(root, &mut model, span);
         let case = Self {
             filling: filling::build(&values, root, &model)?,
             walls: built.walls,
             wall_entries: built.entries,
             from_solids: solids.iter().map(|it| it.0).collect(),
             bodies: solids.iter().filter_map(|it| it.1.body.clone()).collect(),
+            opening_places: openings::place_keys(root),
             file,
             model,
             plan,

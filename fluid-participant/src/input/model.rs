@@ -11,9 +11,7 @@ use glissade_ranks::Ranks;
 use super::phases;
 use super::schema::{self, Root};
 use super::values::Values;
-use crate::physics::model::{
-    Ale, Condition, Domain, Fluid, Model, Opening, PressureForce, Scheme, ViscosityLaw,
-};
+use crate::physics::model::{Ale, Domain, Fluid, Model, PressureForce, Scheme, ViscosityLaw};
 use crate::physics::terms::carreau_yasuda::CarreauYasuda;
 
 /// The most lattice points in the domain's box.
@@ -59,25 +57,6 @@ pub(super) fn build<const D: usize>(
         model.body_force = force;
     }
     model.is_enclosed = root.outflow.is_empty();
-    let mut used = Vec::new();
-    for inflow in &root.inflow {
-        let side = values.side(&inflow.side, &domain, &mut used)?;
-        model.openings.push(Opening {
-            side,
-            condition: Condition::Velocity(values.vector(&inflow.velocity)?),
-        });
-    }
-    for outflow in &root.outflow {
-        let side = values.side(&outflow.side, &domain, &mut used)?;
-        let absorbing = outflow
-            .absorbing
-            .unwrap_or(root.numerics.scheme == schema::Scheme::Ale && !root.inflow.is_empty());
-        let condition = Condition::Pressure {
-            pressure: values.scalar(&outflow.pressure),
-            absorbing,
-        };
-        model.openings.push(Opening { side, condition });
-    }
     Ok(model)
 }
 

@@ -7,6 +7,8 @@ use glissade_formats::toml::{Constants, NonNegative, Positive, Spanned};
 use schemars::JsonSchema;
 use serde::Deserialize;
 
+use super::openings::{Inflow, Outflow};
+
 /// Two numbers in 2D, three in 3D.
 pub(super) type Point = Spanned<Vec<f64>>;
 /// Two expressions in 2D, three in 3D.
@@ -296,30 +298,6 @@ pub(crate) struct Mesh {
     pub scale: Option<Positive>,
 }
 
-/// A side of the domain with a given velocity, which may also point outwards.
-#[derive(Deserialize, JsonSchema)]
-#[serde(deny_unknown_fields)]
-pub(crate) struct Inflow {
-    /// The side. It is open wherever the fluid touches it.
-    pub side: Spanned<Side>,
-    /// The velocity on that side.
-    pub velocity: Components,
-}
-
-/// A side of the domain with a given pressure. Fluid may also enter through it.
-#[derive(Deserialize, JsonSchema)]
-#[serde(deny_unknown_fields)]
-pub(crate) struct Outflow {
-    /// The side. It is open wherever the fluid touches it.
-    pub side: Spanned<Side>,
-    /// Default: 0.
-    #[serde(default)]
-    pub pressure: Spanned<Expression>,
-    /// Lets sound leave, and holds the pressure only over times longer than sound needs to cross
-    /// the domain. Default: true in the `ale` scheme when the case has an inflow, else false.
-    pub absorbing: Option<bool>,
-}
-
 /// Samples the fluid at a point, or along a line from that point.
 #[derive(Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
@@ -355,6 +333,8 @@ pub(crate) struct Output {
     /// Between rows of forces, point probes, gauges and history. Default: a thousandth of the case's end
     /// time, and at least four time steps or one coupling window.
     pub row_interval: Option<Positive>,
+    /// Adds to `walls.pvd` the means of the pressure and the shear stress since this time. Default: none.
+    pub wall_means_from: Option<NonNegative>,
 }
 
 /// The method's settings. The defaults suit most flows.

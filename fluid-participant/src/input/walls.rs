@@ -4,6 +4,7 @@ use glissade_formats::InputError;
 use glissade_geometry::{Shape, Vector, unit};
 
 use super::meshes::{self, FileWall};
+use super::openings::{self, lids};
 use super::schema;
 use super::shapes::{self, polygon, polyline};
 use super::values::Values;
@@ -17,13 +18,14 @@ pub(super) struct Walls<const D: usize> {
     pub repairs: Vec<String>,
 }
 
+/// Gives the model its openings too, which may lie on the walls.
 pub(super) fn build<const D: usize>(
     values: &Values<D>,
-    entries: &[schema::Wall],
+    root: &schema::Root,
     files: &[Option<FileWall<D>>],
-    model: &Model<D>,
+    model: &mut Model<D>,
 ) -> Result<Walls<D>, InputError> {
-    let mut used = model.openings.iter().map(|opening| opening.side).collect();
+    let (entries, mut used) = (&root.wall, openings::sides(values, root, model)?);
     let mut built = Walls {
         walls: Vec::new(),
         entries: Vec::new(),
@@ -39,11 +41,15 @@ pub(super) fn build<const D: usize>(
             built.entries.push(index);
         }
     }
+    model.openings = openings::build(values, root, model, &built.walls)?;
     for (index, (mesh, file)) in from_files {
         let mended = meshes::repaired(values, mesh, file, &built.walls, index, model)?;
         let entry = &entries[built.entries[index]];
-        built.walls[index] =
-            with_settings(values, entry, Wall::from_mesh(&entry.name, mended.surface))?;
+        built.walls[index] = with_settings(
+            values,
+            entry,
+            Wall::from_mesh(&entry.name, lids::without_lids(model, mended.surface)),
+        )?;
         built.walls[index].two_sided |= mended.is_sheet && entry.method != schema::Method::Adami;
         built.repairs.extend(mended.notes);
     }

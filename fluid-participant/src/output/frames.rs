@@ -3,10 +3,8 @@
 use std::path::{Path, PathBuf};
 use std::thread::JoinHandle;
 
-use glissade_formats::CellKind;
 use glissade_formats::output::OutputError;
 use glissade_formats::output::vtk::{Grid, Outline, Series, piece_path};
-use glissade_geometry::Vector;
 use glissade_ranks::Ranks;
 
 use crate::physics::{Real, View};
@@ -53,10 +51,11 @@ impl Frames {
     pub(super) fn write<R: Real, const D: usize>(
         &mut self,
         flow: View<R, D>,
+        walls: Option<Grid>,
     ) -> Result<(), OutputError> {
         self.wait()?;
         let (time, mut series) = (flow.progress.time, self.series.take());
-        let (mut grids, mut piece) = ([Some(particles(flow)), walls(flow)], None);
+        let (mut grids, mut piece) = ([Some(particles(flow)), walls], None);
         if let Some(grid) = grids[0].take_if(|_| !self.ranks.is_alone()) {
             let mut number = [series.as_ref().map_or(0, |it| it[0].number_at(time)) as f64];
             self.ranks.broadcast(&mut number);
@@ -122,35 +121,4 @@ fn particles<R: Real, const D: usize>(flow: View<R, D>) -> Grid {
         true => grid,
         false => grid.scalars("phase", flow.phases()),
     }
-}
-
-fn walls<R: Real, const D: usize>(flow: View<R, D>) -> Option<Grid> {
-    let array = |x: &Vector<D>| <[f64; D]>::from(*x);
-    let (mut facets, mut first) = (Vec::new(), 0);
-    for wall in flow.walls {
-        facets.extend(
-            wall.surface
-                .facets()
-                .iter()
-                .map(|facet| facet.map(|node| node + first)),
-        );
-        first += wall.reference.len() as u32;
-    }
-    (!facets.is_empty()).then(|| {
-        Grid::new(
-            flow.walls
-                .iter()
-                .flat_map(|wall| wall.surface.nodes())
-                .map(array),
-        )
-        .cells(
-            if D == 2 {
-                CellKind::Line2
-            } else {
-                CellKind::Tri3
-            },
-            facets,
-        )
-        .vectors("force", flow.nodal_forces().iter().flatten().map(array))
-    })
 }

@@ -3,6 +3,8 @@
 mod frames;
 mod summary;
 mod tables;
+mod wall_frames;
+mod wall_means;
 mod wall_warnings;
 mod warnings;
 
@@ -11,10 +13,13 @@ use glissade_formats::output::OutputError;
 use glissade_geometry::Vector;
 use serde::{Deserialize, Serialize};
 
+use crate::physics::boundaries::Passage;
 use crate::physics::{Readings, Real, Simulation};
 use crate::plan::Plan;
 use frames::Frames;
 use tables::Tables;
+use wall_frames::Drawing;
+use wall_means::WallMeans;
 use warnings::{Extremes, Warnings};
 
 /// What a restart file keeps of the output.
@@ -27,6 +32,11 @@ pub(crate) struct Ledger<const D: usize> {
     /// Each sensor's readings since the last row.
     #[serde(default)]
     readings: Vec<Readings>,
+    /// What has passed each opening since the last row.
+    #[serde(default)]
+    passages: Vec<Passage>,
+    #[serde(default)]
+    wall_means: WallMeans<D>,
     max_mach: f64,
     max_density_error: f64,
     leaked: u64,
@@ -35,6 +45,7 @@ pub(crate) struct Ledger<const D: usize> {
 pub(crate) struct Recorder<const D: usize> {
     plan: Plan<D>,
     ledger: Ledger<D>,
+    drawing: Drawing<D>,
     frames: Frames,
     tables: Tables,
     pub warnings: Warnings<D>,
@@ -58,8 +69,10 @@ impl<const D: usize> Recorder<D> {
             plan: plan.clone(),
             warnings: Warnings::new(simulation),
             ledger: ledger.unwrap_or_default(),
+            drawing: Drawing::new(&simulation.model, &simulation.walls),
             frames: Frames::open(run.output(), ranks, resumed_at).map_err(failed)?,
-            tables: Tables::open(run.output(), plan, ranks, resumed_at).map_err(failed)?,
+            tables: Tables::open(run.output(), plan, &simulation.model, resumed_at)
+                .map_err(failed)?,
         };
         recorder
             .ledger
@@ -69,6 +82,10 @@ impl<const D: usize> Recorder<D> {
             .ledger
             .readings
             .resize(simulation.readings.len(), Readings::default());
+        recorder
+            .ledger
+            .passages
+            .resize(simulation.meters.len(), Passage::default());
         if resumed_at.is_none() {
             recorder
                 .write_rows(simulation, run)
@@ -109,6 +126,10 @@ impl<const D: usize> Recorder<D> {
             .zip(&mut simulation.readings)
         {
             sum.add(std::mem::take(new));
+        }
+        for (sum, meter) in self.ledger.passages.iter_mut().zip(&mut simulation.meters) {
+            let new = std::mem::take(&mut meter.passage);
+            (sum.volume, sum.pressure) = (sum.volume + new.volume, sum.pressure + new.pressure);
         }
         let time = simulation.progress.time;
         let is_end = time >= run.end_time() * (1.0 - 1e-12);
@@ -153,7 +174,22 @@ impl<const D: usize> Recorder<D> {
         self.ledger
             .impulses
             .fill((Vector::zeros(), Vector::zeros()));
+        for (opening, sum) in simulation
+            .model
+            .openings
+            .iter()
+            .zip(&mut self.ledger.passages)
+        {
+            let Passage { volume, pressure } = std::mem::take(sum);
+            if let Some(name) = opening.name.as_ref().filter(|_| span > 0.0) {
+                self.tables
+                    .opening(time, name, [volume / span, pressure / span])?;
+            }
+        }
         let flow = simulation.view();
+        if let Some(start) = self.plan.wall_means_from {
+            self.ledger.wall_means.add(&self.drawing, flow, start);
+        }
         let mut means = self
             .ledger
             .readings
@@ -184,7 +220,9 @@ impl<const D: usize> Recorder<D> {
             self.tables.probe(&simulation.view(), probe, None)?;
         }
         self.tables.each().try_for_each(|table| table.flush())?;
-        self.frames.write(simulation.view())
+        let means = self.plan.wall_means_from.map(|_| &self.ledger.wall_means);
+        let walls = self.drawing.grid(simulation.view(), means);
+        self.frames.write(simulation.view(), walls)
     }
 
     /// Waits until all output is on the disk, as a restart point needs.

@@ -4,8 +4,8 @@ use std::path::Path;
 
 use glissade_formats::output::{CsvWriter, Field, OutputError};
 use glissade_geometry::Vector;
-use glissade_ranks::Ranks;
 
+use crate::physics::model::Model;
 use crate::physics::{Progress, Real, Survey, View};
 use crate::plan::{Plan, Probe};
 
@@ -13,6 +13,7 @@ const SAMPLES: [&str; 10] = [
     "time", "probe", "x", "y", "z", "ux", "uy", "uz", "pressure", "density",
 ];
 const GAUGES: [&str; 4] = ["time", "gauge", "height", "pressure"];
+const OPENINGS: [&str; 4] = ["time", "opening", "flow_rate", "pressure"];
 const HISTORY: [&str; 9] = [
     "time",
     "particles",
@@ -33,6 +34,7 @@ pub(super) struct Tables {
     /// Of points and of lines.
     probes: [Table; 2],
     gauges: Table,
+    openings: Table,
 }
 
 struct Table(Option<CsvWriter>);
@@ -51,11 +53,11 @@ impl Tables {
     pub(super) fn open<const D: usize>(
         folder: &Path,
         plan: &Plan<D>,
-        ranks: Ranks,
+        model: &Model<D>,
         resumed_at: Option<f64>,
     ) -> Result<Self, OutputError> {
         let open = |name: &str, header: &[&str], is_needed: bool| {
-            let file = (is_needed && ranks.is_root()).then(|| match resumed_at {
+            let file = (is_needed && model.ranks.is_root()).then(|| match resumed_at {
                 Some(time) => CsvWriter::resume(folder.join(name), header, time),
                 None => CsvWriter::create(folder.join(name), header),
             });
@@ -71,6 +73,7 @@ impl Tables {
             history: open("history.csv", &HISTORY, true)?,
             probes: [samples("probes.csv", false)?, samples("lines.csv", true)?],
             gauges: open("gauges.csv", &GAUGES, !plan.gauges.is_empty())?,
+            openings: open("openings.csv", &OPENINGS, !model.openings.is_empty())?,
         })
     }
 
@@ -118,6 +121,16 @@ impl Tables {
         self.gauges.row(&row)
     }
 
+    pub(super) fn opening(
+        &mut self,
+        time: f64,
+        name: &str,
+        [flow_rate, pressure]: [f64; 2],
+    ) -> Result<(), OutputError> {
+        self.openings
+            .row(&[time.into(), name.into(), flow_rate.into(), pressure.into()])
+    }
+
     /// A point with no fluid near it gets no row. `means` take the place of the present pressure and density.
     pub(super) fn probe<R: Real, const D: usize>(
         &mut self,
@@ -150,7 +163,7 @@ impl Tables {
         [&mut self.forces, &mut self.torques, &mut self.history]
             .into_iter()
             .chain(&mut self.probes)
-            .chain([&mut self.gauges])
+            .chain([&mut self.gauges, &mut self.openings])
             .filter_map(|table| table.0.as_mut())
     }
 }

@@ -14,6 +14,7 @@
 //! | `setup`, `sampling` | The first particles, and measurements |
 //! | `simulation` | Owns all parts, and takes a step |
 
+pub(crate) mod aperture;
 pub(crate) mod boundaries;
 mod integrator;
 mod kernel;
@@ -30,10 +31,11 @@ mod simulation;
 pub(crate) mod terms;
 #[cfg(test)]
 mod tests;
+pub(crate) mod windkessel;
 
 pub(crate) use integrator::Diverged;
 pub(crate) use particles::{Packed, Real};
 pub(crate) use progress::Progress;
-pub(crate) use sampling::{Gauge, Readings, Sample, Survey, View};
+pub(crate) use sampling::{Gauge, Readings, Sample, Survey, View, WallStress};
 pub(crate) use setup::{Filling, Layout, SetupError};
 pub(crate) use simulation::{Band, Simulation, Snapshot};

@@ -6,6 +6,9 @@ use fearless_simd::Level;
 use glissade_geometry::{Aabb, Vector};
 use glissade_ranks::Ranks;
 
+use super::aperture::Aperture;
+use super::windkessel::Windkessel;
+
 /// A quantity given as a function of place and time.
 #[derive(Clone)]
 pub(crate) struct Profile<T, const D: usize> {
@@ -91,6 +94,10 @@ pub(crate) struct Side {
 }
 
 impl Side {
+    pub(crate) fn all(dimensions: usize) -> impl Iterator<Item = Self> {
+        (0..dimensions).flat_map(|axis| [false, true].map(|upper| Self { axis, upper }))
+    }
+
     /// +1 where the coordinate grows into the domain, -1 otherwise.
     pub(crate) fn inward(self) -> f64 {
         if self.upper { -1.0 } else { 1.0 }
@@ -180,11 +187,61 @@ pub(crate) enum PressureForce {
     Difference,
 }
 
-/// A side of the domain through which fluid enters or leaves.
+/// A place through which fluid enters or leaves.
 #[derive(Clone)]
 pub(crate) struct Opening<const D: usize> {
-    pub side: Side,
+    /// Its name in the output. The closed part of a side has none.
+    pub name: Option<String>,
+    pub aperture: Aperture<D>,
     pub condition: Condition<D>,
+    /// Whether the condition is the same at all times.
+    pub is_steady: bool,
+    /// If this is given, the layout replaces the velocity by the developed profile that carries it.
+    pub flow_rate: Option<Profile<f64, D>>,
+    /// It lies between the opening and the pressure of the condition.
+    pub windkessel: Option<Windkessel>,
+    pub setting: Setting,
+    /// The distance between the particles of one row of its buffer zone.
+    pub layer: f64,
+    /// How far outside its border a patch still takes particles: the end of a duct may widen.
+    pub slack: f64,
+    /// Whether walls keep the fluid in front of it within its border and that slack.
+    pub has_duct: bool,
+}
+
+/// What is around a patch.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Setting {
+    /// It closes a mesh, so no fluid can be behind it.
+    Cap,
+    /// It was drawn by itself, and no fluid is behind it.
+    Drawn,
+    /// It stands in the fluid, which a wall of its own keeps from its buffer zone.
+    Housed,
+}
+
+impl<const D: usize> Opening<D> {
+    /// One whose condition is steady, on a lattice of this pitch.
+    pub(crate) fn new(
+        name: &str,
+        aperture: Aperture<D>,
+        condition: Condition<D>,
+        pitch: &Vector<D>,
+    ) -> Self {
+        let h = pitch.product().powf(1.0 / D as f64);
+        Self {
+            name: Some(name.to_owned()),
+            layer: aperture.as_side().map_or(h, |side| pitch[side.axis]),
+            aperture,
+            condition,
+            slack: h,
+            has_duct: true,
+            is_steady: true,
+            flow_rate: None,
+            windkessel: None,
+            setting: Setting::Drawn,
+        }
+    }
 }
 
 #[derive(Clone)]

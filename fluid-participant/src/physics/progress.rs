@@ -33,6 +33,9 @@ pub(crate) struct Progress {
     /// The pressure at which a fluid has the density that it was given.
     #[serde(default)]
     pub reference_pressure: f64,
+    /// The level of the outflows' pressures in the last step, where the reference follows it.
+    #[serde(default)]
+    pub level: Option<f64>,
 }
 
 impl Default for Progress {
@@ -52,6 +55,7 @@ impl Default for Progress {
             correction: 0.0,
             expansion: None,
             reference_pressure: 0.0,
+            level: None,
         }
     }
 }

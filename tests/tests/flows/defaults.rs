@@ -5,12 +5,7 @@ use std::f64::consts::PI;
 use glissade_system_tests::samples::{TOML, alone, deviation, finished, last, output};
 use glissade_system_tests::{Case, run};
 
-use crate::{mean_since, rows_since};
-
-#[track_caller]
-fn assert_within(value: f64, exact: f64, share: f64) {
-    assert!((value / exact - 1.0).abs() < share, "{value} for {exact}");
-}
+use crate::{assert_within, mean_since, rows_since};
 
 /// Poiseuille flow of blood, 20 particles across. The initial pressure is left to its default.
 fn blood(sound_speed: f64, level: f64, end_time: f64) -> Case {

@@ -2,9 +2,12 @@
 
 mod cavity;
 mod defaults;
+mod openings;
 mod order;
+mod pulsatile;
 mod recorded;
 mod shear_thinning;
+mod surface_inflows;
 
 use glissade_formats::output::vtk::Frame;
 use glissade_system_tests::Case;
@@ -15,11 +18,21 @@ struct Particle {
     u: [f64; 3],
 }
 
+fn last_frame(case: &Case, prefix: &str) -> Frame {
+    let is_frame = |name: &String| name.starts_with(prefix) && name.ends_with("vtu");
+    let name = case.list("fluid-sph/output").into_iter().rfind(is_frame);
+    Frame::read(case.path("fluid-sph/output").join(name.unwrap())).unwrap()
+}
+
+#[track_caller]
+fn assert_within(value: f64, exact: f64, share: f64) {
+    println!("{value} for {exact}");
+    assert!((value / exact - 1.0).abs() < share, "{value} for {exact}");
+}
+
 /// The particles of the last frame.
 fn last_particles(case: &Case) -> Vec<Particle> {
-    let is_frame = |name: &String| name.starts_with("particles_") && name.ends_with("vtu");
-    let name = case.list("fluid-sph/output").into_iter().rfind(is_frame);
-    let frame = Frame::read(case.path("fluid-sph/output").join(name.unwrap())).unwrap();
+    let frame = last_frame(case, "particles_");
     let velocities = frame.array("velocity").unwrap().1;
     let states = frame.points.iter().zip(velocities.as_chunks().0);
     states.map(|(&x, &u)| Particle { x, u }).collect()

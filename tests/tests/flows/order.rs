@@ -96,10 +96,10 @@ fn at_curved_walls() {
 fn at_openings() {
     let toml = "end_time = 1.5\n\
         domain = { min = [0, 0], max = [1, 1] }\n\
-        fluid = { density = 1, kinematic_viscosity = 0.2, sound_speed = 15, body_force = ['-0.2*pi^2*cos(2*pi*y) - 0.5', 0] }\n\
-        initial = { velocity = ['0.5*sin(pi*y)^2', 0], pressure = '100.5 - 0.5*x' }\n\
+        fluid = { density = 1, kinematic_viscosity = 0.2, sound_speed = 15, body_force = ['-0.2*pi^2*cos(2*pi*y) - 0.1', 0] }\n\
+        initial = { velocity = ['0.5*sin(pi*y)^2', 0], pressure = '100.1 - 0.1*x' }\n\
         wall = [{ name = 'plates', sides = ['y_min', 'y_max'] }]\n\
-        outflow = [{ side = 'x_min', pressure = 100.5 }, { side = 'x_max', pressure = 100 }]\n";
+        outflow = [{ side = 'x_min', pressure = 100.1 }, { side = 'x_max', pressure = 100 }]\n";
     assert_second_order(toml, 0.05, |case| {
         velocity_error(case, |[_, y, _]| [0.5 * (PI * y).sin().powi(2), 0.0, 0.0])
     });

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use glissade_geometry::{Vector, unit};
+use glissade_geometry::Vector;
 
 use super::{Context, WallParticle};
 use crate::physics::model::Condition;
@@ -24,6 +24,8 @@ pub(crate) struct BoundaryCluster<R: Real, const D: usize> {
     /// Its part of `BoundaryParticles::neighbours`.
     pub neighbours: Range<usize>,
     pub fluid: FluidMeans<R, D>,
+    /// For the buffer particles of an outflow that move with the fluid at the mouth of their row.
+    pub row_velocities: [Option<Vector<D>>; CLUSTER],
     /// h times the force of the fluid over the particle's mass.
     pub force: Block<R, D>,
 }
@@ -68,6 +70,7 @@ impl<R: Real, const D: usize> BoundaryParticles<R, D> {
                     has_wall: kinds.0[0].contains(&Kind::Wall),
                     neighbours: first..self.neighbours.len(),
                     fluid: FluidMeans::default(),
+                    row_velocities: [None; CLUSTER],
                     force: Block::default(),
                 });
             }
@@ -93,14 +96,12 @@ impl<R: Real, const D: usize> BoundaryParticles<R, D> {
                     let opening = &model.openings[usize::from(opening)];
                     let velocity = match &opening.condition {
                         Condition::Velocity(given) => {
-                            given.at(&opening.project(&model.domain, &x), (t - 0.5 * dt).max(0.0))
+                            given.at(&opening.aperture.project(&x), (t - 0.5 * dt).max(0.0))
                         }
                         Condition::Pressure { .. } => particles.velocity.vector(slot),
                     };
-                    (
-                        velocity,
-                        unit(opening.side.axis) * velocity[opening.side.axis],
-                    )
+                    let inward = opening.aperture.inward;
+                    (velocity, inward * velocity.dot(&inward))
                 }
                 _ => continue,
             };

@@ -5,13 +5,13 @@ use std::sync::Arc;
 use glissade_geometry::Vector;
 
 use super::{ClosestPoint, Wall};
-use crate::physics::model::Model;
+use crate::physics::model::{Model, Setting};
 
 /// A rim that is this near another wall or a side of the domain, in h, is joined to it.
-const JOINT: f64 = 0.25;
+pub(crate) const JOINT: f64 = 0.25;
 
 /// Facets meet at a sharp edge if the cosine between their normals is below this: beyond 26 degrees.
-pub(super) const SHARP: f64 = 0.9;
+pub(crate) const SHARP: f64 = 0.9;
 
 /// A facet lists the edges within this distance, in h: the support, the skin, and room for a wall
 /// that is compressed.
@@ -28,8 +28,6 @@ pub(super) struct Edge {
 pub(super) enum EdgeKind {
     /// The mesh ends, and another wall or an opening goes on.
     Rim,
-    /// A sheet ends in the fluid.
-    Free { wing: u32 },
     /// The fluid lies around the outside of two facets.
     Convex { wings: [u32; 2] },
 }
@@ -79,11 +77,22 @@ pub(crate) fn find<const D: usize>(model: &Model<D>, walls: &mut [Wall<D>]) {
     for index in 0..walls.len() {
         let is_joined = |x: &Vector<D>| {
             let mut others = walls.iter().enumerate().filter(|other| other.0 != index);
-            inside.distance_squared(x) > 0.0
+            let mut caps = model
+                .openings
+                .iter()
+                .filter(|it| it.setting != Setting::Housed);
+            caps.any(|it| it.aperture.holds(x, reach))
+                || inside.distance_squared(x) > 0.0
                 || others.any(|(_, other)| other.closest(x, reach).is_some())
         };
         if walls[index].shape.is_none() {
-            walls[index].edges = Arc::new(of_mesh(&walls[index], model.h, is_joined));
+            let mut edges = of_mesh(&walls[index], model.h, is_joined);
+            // A patch would make a hole in it.
+            edges.encloses &= model
+                .openings
+                .iter()
+                .all(|it| it.aperture.outline().is_none());
+            walls[index].edges = Arc::new(edges);
         }
     }
 }
@@ -123,10 +132,11 @@ fn of_mesh<const D: usize>(
     for same in halves.chunk_by(|a, b| a.ends == b.ends) {
         let ends = same[0].ends;
         let kind = match *same {
-            [only] => {
+            [_] => {
                 is_closed = false;
                 if wall.two_sided && !ends.iter().all(|&node| is_joined(&nodes[node as usize])) {
-                    EdgeKind::Free { wing: only.wing }
+                    // Beyond the free edge of a sheet, the lattice stands for the fluid that is screened.
+                    continue;
                 } else {
                     ends.iter()
                         .for_each(|&node| edges.on_rim[node as usize] = true);

@@ -1,8 +1,10 @@
-//! Openings: particles pass between the fluid and a buffer zone behind a side of the domain.
+//! Openings: particles pass between the fluid and a buffer zone behind an aperture.
+
+use std::ops::Range;
 
 use glissade_geometry::Vector;
 
-use crate::physics::model::{Condition, Domain, Model, Opening};
+use crate::physics::model::{Condition, Model, Opening};
 use crate::physics::particles::{Block, CLUSTER, Kind, Particles, Real};
 use crate::physics::progress::Progress;
 
@@ -10,27 +12,44 @@ use crate::physics::progress::Progress;
 /// two builds of the neighbour lists.
 pub(crate) const BUFFER_LAYERS: usize = 4;
 
-/// A buffer particle becomes fluid this many spacings past the side, so that none flickers.
+/// The depth of a housing in layers: the buffer zone, and its motion between two exchanges.
+pub(crate) const HOUSING_LAYERS: f64 = BUFFER_LAYERS as f64 + 1.0;
+
+/// A buffer particle becomes fluid this many spacings past the aperture, so that none flickers.
 const HYSTERESIS: f64 = 0.1;
 
+/// No fluid particle gets farther behind a patch than this many spacings before it is exchanged.
+const OVERSHOOT: f64 = 2.0;
+
 impl<const D: usize> Opening<D> {
-    /// The distance of a coordinate from the side, positive in the domain.
-    #[inline]
-    pub(super) fn depth(&self, domain: &Domain<D>, coordinate: f64) -> f64 {
-        (coordinate - self.side.level(&domain.bounds)) * self.side.inward()
+    pub(super) fn has_uniform_pressure(&self) -> bool {
+        matches!(&self.condition, Condition::Pressure { pressure, .. } if pressure.uniform)
     }
 
+    /// Whether a fluid particle at `x` has passed the aperture.
     #[inline]
-    pub(crate) fn project(&self, domain: &Domain<D>, x: &Vector<D>) -> Vector<D> {
-        let mut x = *x;
-        x[self.side.axis] = self.side.level(&domain.bounds);
-        x
+    fn has_passed(&self, x: &Vector<D>) -> bool {
+        let depth = self.aperture.depth(x);
+        depth < 0.0
+            && (self.aperture.outline().is_none()
+                || (depth > -OVERSHOOT * self.layer && self.aperture.spans(x, self.slack)))
     }
 
-    /// Whether any lane of a cluster is less than `depth` into the domain.
-    pub(super) fn is_near(&self, domain: &Domain<D>, position: &Block<f64, D>, depth: f64) -> bool {
-        let lanes = position.0[self.side.axis].iter();
-        lanes.fold(false, |near, &x| near | (self.depth(domain, x) < depth))
+    /// Whether any lane of a cluster is in line with the aperture, at one of these depths.
+    pub(super) fn is_near(&self, position: &Block<f64, D>, depths: Range<f64>) -> bool {
+        let (aperture, mut depth) = (&self.aperture, [0.0; CLUSTER]);
+        for a in 0..D {
+            for lane in 0..CLUSTER {
+                depth[lane] += (position.0[a][lane] - aperture.centre[a]) * aperture.inward[a];
+            }
+        }
+        depth
+            .iter()
+            .fold(false, |near, depth| near | depths.contains(depth))
+            && (0..CLUSTER).any(|lane| {
+                depths.contains(&depth[lane])
+                    && aperture.spans(&position.vector(lane), 2.0 * self.layer)
+            })
     }
 }
 
@@ -39,17 +58,17 @@ impl<const D: usize> Model<D> {
     /// that a duct which ends on the opening acts as if it went on.
     #[inline]
     pub(super) fn within_openings(&self, x: &Vector<D>) -> Vector<D> {
-        self.openings.iter().fold(*x, |x, opening| {
-            match opening.depth(&self.domain, x[opening.side.axis]) < 0.0 {
-                true => opening.project(&self.domain, &x),
+        self.openings
+            .iter()
+            .fold(*x, |x, opening| match opening.has_passed(&x) {
+                true => opening.aperture.project(&x),
                 false => x,
-            }
-        })
+            })
     }
 }
 
 /// A particle that enters leaves a copy at the back of the buffer zone. One that leaves joins the
-/// zone, and is deleted at its back.
+/// zone and is deleted at its back, or else is deleted at once while the zone's own rows run backwards.
 pub(crate) fn exchange_particles<R: Real, const D: usize>(
     model: &Model<D>,
     progress: &mut Progress,
@@ -62,9 +81,11 @@ pub(crate) fn exchange_particles<R: Real, const D: usize>(
     let (ranks, first_id) = (model.ranks, progress.next_id);
     progress.next_id += ranks.rank() as u64;
     for (index, opening) in model.openings.iter().enumerate() {
-        let reach = 2.0 * model.pitch[opening.side.axis];
         for cluster in 0..particles.clusters() {
-            if opening.is_near(&model.domain, &particles.position[cluster], reach) {
+            if opening.is_near(
+                &particles.position[cluster],
+                f64::NEG_INFINITY..2.0 * opening.layer,
+            ) {
                 for slot in cluster * CLUSTER..(cluster + 1) * CLUSTER {
                     exchange(model, index, progress, particles, slot);
                 }
@@ -82,34 +103,43 @@ fn exchange<R: Real, const D: usize>(
     particles: &mut Particles<R, D>,
     slot: usize,
 ) {
-    let (opening, domain) = (&model.openings[index], &model.domain);
-    let (side, buffer) = (opening.side, Kind::Buffer(index as u8));
-    let (x, pitch) = (particles.position.vector(slot), model.pitch[side.axis]);
-    let depth = opening.depth(domain, x[side.axis]) / pitch;
+    let (opening, buffer) = (&model.openings[index], Kind::Buffer(index as u8));
+    let (aperture, x) = (&opening.aperture, particles.position.vector(slot));
+    let depth = aperture.depth(&x) / opening.layer;
     let lets_out = || {
         let velocity = match &opening.condition {
-            Condition::Velocity(given) => given.at(&opening.project(domain, &x), progress.time),
+            Condition::Velocity(given) => given.at(&aperture.project(&x), progress.time),
             Condition::Pressure { .. } => particles.velocity.vector(slot),
         };
-        velocity[side.axis] * side.inward() < 0.0
+        velocity.dot(&aperture.inward) < 0.0
     };
+    // The rows of an inflow are fitted to its flow rate. Those of particles that have left would carry
+    // another, for as long as fluid enters again.
+    let keeps_rows = matches!(opening.condition, Condition::Velocity(_))
+        && model.has_consistent_pressure()
+        && !model.has_interface();
+    let period = aperture.inward * (BUFFER_LAYERS as f64 * opening.layer);
     let kind = particles.kind.at(slot);
+    let has_passed = kind == Kind::Fluid && opening.has_passed(&x);
     if kind == buffer && depth > HYSTERESIS {
         let mut copy = particles.get(slot);
-        copy.position[side.axis] -= side.inward() * BUFFER_LAYERS as f64 * pitch;
+        copy.position -= period;
         particles.push(&copy);
         particles.kind.set(slot, Kind::Fluid);
         particles.id.set(slot, progress.next_id);
         progress.next_id += model.ranks.count() as u64;
     } else if kind == buffer && depth < -(BUFFER_LAYERS as f64) {
+        match keeps_rows {
+            true => particles.position.set_vector(slot, &(x + period)),
+            false => particles.kind.set(slot, Kind::Empty),
+        }
+    } else if has_passed && keeps_rows && lets_out() {
         particles.kind.set(slot, Kind::Empty);
-    } else if kind == Kind::Fluid && depth < 0.0 && lets_out() {
+    } else if has_passed && lets_out() {
         particles.kind.set(slot, buffer);
         particles.acceleration.set_vector(slot, &Vector::zeros());
-    } else if kind == Kind::Fluid && depth < 0.0 {
+    } else if has_passed {
         // It was shifted across against the flow. In the buffer zone it would be copied for ever.
-        particles
-            .position
-            .set_vector(slot, &opening.project(domain, &x));
+        particles.position.set_vector(slot, &aperture.project(&x));
     }
 }

@@ -6,7 +6,10 @@
 use glissade_geometry::{Facet, Shape, Vector};
 
 use super::Wall;
-use crate::physics::model::Model;
+use super::edges::SHARP;
+use super::sliding::holes::FLUSH;
+use crate::physics::aperture::Aperture;
+use crate::physics::model::{Model, Setting};
 
 /// Facets are halved down to this size, in h, where the edge of the wet part may cross them. Between
 /// the corners of such a piece the edge is found by bisection.
@@ -30,6 +33,11 @@ pub(crate) fn measure<const D: usize>(
     index: usize,
 ) -> WetShares<D> {
     let wall = &walls[index];
+    let patches = model
+        .openings
+        .iter()
+        .filter(|it| it.aperture.outline().is_some() && it.setting == Setting::Drawn);
+    let apertures: Vec<_> = patches.map(|it| &it.aperture).collect();
     let of_facet = |facet: u32| {
         let facet = wall.surface.facet(facet);
         let normal = facet
@@ -44,6 +52,7 @@ pub(crate) fn measure<const D: usize>(
                 model,
                 walls,
                 index,
+                apertures: &apertures,
                 facet,
                 normal,
             }
@@ -76,6 +85,8 @@ struct Cut<'a, const D: usize> {
     model: &'a Model<D>,
     walls: &'a [Wall<D>],
     index: usize,
+    /// The patches that may cut the wall.
+    apertures: &'a [&'a Aperture<D>],
     facet: Facet<D>,
     normal: Vector<D>,
 }
@@ -95,6 +106,14 @@ impl<const D: usize> Cut<'_, D> {
             if inside < 0.0 || self.normal[a].abs() < 1.0 - 1e-12 {
                 clearance = clearance.min(inside);
             }
+        }
+        for aperture in self.apertures {
+            let (depth, margin) = (aperture.depth(&x), aperture.border(&x).1);
+            // A patch makes a hole in a wall that it lies in, and ends a duct that it stands across.
+            clearance = clearance.min(match aperture.inward.dot(&self.normal).abs() > SHARP {
+                true => (depth.abs() - FLUSH * self.model.h).max(margin),
+                false => depth.max(margin - self.model.h),
+            });
         }
         let (mut nearest, mut is_behind) = (f64::INFINITY, false);
         for (_, wall) in self

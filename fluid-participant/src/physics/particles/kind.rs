@@ -58,14 +58,15 @@ impl Kind {
         }
     }
 
-    /// Restart files hold these bytes. The second is below 8.
+    /// Restart files hold these bytes. The second is below 8, so the first has the rest of an
+    /// opening's index in its upper five bits.
     pub(crate) fn to_bytes(self) -> [u8; 2] {
         match self {
             Self::Empty => [0, 0],
             Self::Fluid => [1, 0],
             Self::Rim => [2, 0],
             Self::Wall => [3, 0],
-            Self::Buffer(opening) => [4, opening],
+            Self::Buffer(opening) => [4 | (opening & !7), opening & 7],
             Self::Ghost(original) => [5, original as u8],
         }
     }
@@ -75,7 +76,7 @@ impl Kind {
             [1, _] => Self::Fluid,
             [2, _] => Self::Rim,
             [3, _] => Self::Wall,
-            [4, opening] => Self::Buffer(opening),
+            [kind, low] if kind & 7 == 4 => Self::Buffer((kind & !7) | low),
             [5, 0] => Self::Ghost(Original::Fluid),
             [5, 1] => Self::Ghost(Original::Rim),
             [5, 2] => Self::Ghost(Original::Boundary),

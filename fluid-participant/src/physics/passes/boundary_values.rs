@@ -5,8 +5,10 @@ use glissade_geometry::Vector;
 use nalgebra::{Matrix6, SMatrix, Vector6};
 use rayon::prelude::*;
 
-use crate::physics::boundaries::{BoundaryParticles, Context, FluidMeans, Outlet, WallParticle};
-use crate::physics::model::{Condition, Opening};
+use crate::physics::boundaries::{
+    BoundaryCluster, BoundaryParticles, Context, Outlet, WallParticle,
+};
+use crate::physics::model::Condition;
 use crate::physics::neighbours::{Neighbourhood, Pairs};
 use crate::physics::parallel::{Ghosts, Halo, Payload};
 use crate::physics::particles::{CLUSTER, Derived, Kind, Particles, Real, TASK};
@@ -14,6 +16,10 @@ use crate::physics::terms::extrapolation::fluid_means;
 
 /// Keeps the slopes of a fit at zero where the particles leave them open. A full support has 0.5.
 const RIDGE: f64 = 0.005;
+
+/// A particle that leaves feels the fluid's acceleration down to this depth, in layers. Beyond it, one
+/// would go on when the flow stops, and leave a gap in the rows that enter when it turns.
+const FELT: f64 = 2.0;
 
 /// What the pass reads, besides the particles.
 pub(crate) struct BoundaryPass<'a, R: Real, const D: usize> {
@@ -46,11 +52,11 @@ impl<R: Real, const D: usize> BoundaryPass<'_, R, D> {
             let list = &boundary.neighbours[it.neighbours.clone()];
             let pairs = Pairs { list, ..self.neighbours.pairs(it.cluster) };
             it.fluid = dispatch!(model.simd, simd => fluid_means(simd, &pairs, particles, &derived.pressure));
+            it.row_velocities = std::array::from_fn(|lane| self.row_velocity(particles, it.cluster * CLUSTER + lane));
         });
         for cluster in &boundary.clusters {
             for slot in cluster.slots() {
-                let Some(value) =
-                    self.value(&boundary.wall_particles, &cluster.fluid, particles, slot)
+                let Some(value) = self.value(&boundary.wall_particles, cluster, particles, slot)
                 else {
                     continue;
                 };
@@ -75,7 +81,7 @@ impl<R: Real, const D: usize> BoundaryPass<'_, R, D> {
     fn value(
         &self,
         wall_particles: &[WallParticle<D>],
-        fluid: &FluidMeans<R, D>,
+        cluster: &BoundaryCluster<R, D>,
         particles: &Particles<R, D>,
         slot: usize,
     ) -> Option<BoundaryValue<D>> {
@@ -89,6 +95,7 @@ impl<R: Real, const D: usize> BoundaryPass<'_, R, D> {
             },
             lane,
         ) = (self.context, slot % CLUSTER);
+        let fluid = &cluster.fluid;
         let (x, own) = (
             particles.position.vector(slot),
             particles.velocity.vector(slot),
@@ -114,22 +121,22 @@ impl<R: Real, const D: usize> BoundaryPass<'_, R, D> {
             }
             Kind::Buffer(index) => {
                 let opening = &model.openings[usize::from(index)];
-                match &opening.condition {
-                    Condition::Velocity(_) => (balanced(Vector::zeros()), own),
-                    Condition::Pressure { pressure, .. } => {
-                        let correction =
-                            self.outlets[usize::from(index)].correction(model, opening, &x);
-                        let entering = self.entering_velocity(opening, particles, &x, &own);
-                        (
-                            (pressure.at(&x, time) - self.context.reference_pressure)
-                                / model.fluid.density
-                                + correction,
-                            // One that leaves only takes part in the fluid's acceleration. If it took the
-                            // fluid's mean velocity, each would flatten the profile and make sound.
-                            entering
-                                .unwrap_or_else(|| own + fluid.mean_acceleration(lane) * self.kick),
-                        )
-                    }
+                let outlet = &self.outlets[usize::from(index)];
+                match outlet.pressure(opening, &x, time) {
+                    // Above a surface, the balance would give a suction that draws the fluid up.
+                    None if model.has_surface => (
+                        balanced(Vector::zeros()).max(fluid.mean_pressure(lane).min(0.0)),
+                        own,
+                    ),
+                    None => (balanced(Vector::zeros()), own),
+                    Some(pressure) => (
+                        (pressure - self.context.reference_pressure) / model.fluid.density
+                            + outlet.correction(opening, &x),
+                        // One that leaves only takes part in the fluid's acceleration. If it took the
+                        // fluid's mean velocity, each would flatten the profile and make sound.
+                        cluster.row_velocities[lane]
+                            .unwrap_or_else(|| own + fluid.mean_acceleration(lane) * self.kick),
+                    ),
                 }
             }
             _ => return None,
@@ -137,28 +144,33 @@ impl<R: Real, const D: usize> BoundaryPass<'_, R, D> {
         Some(BoundaryValue { pressure, velocity })
     }
 
-    /// Unless a buffer particle is on its way out, the fluid's velocity where its row meets the
-    /// opening, by a fit that is quadratic across the opening. A row that enters then moves as one and keeps its spacing, though its back is too
-    /// far from the fluid to feel it.
-    fn entering_velocity(
-        &self,
-        opening: &Opening<D>,
-        particles: &Particles<R, D>,
-        x: &Vector<D>,
-        own: &Vector<D>,
-    ) -> Option<Vector<D>> {
-        if own[opening.side.axis] * opening.side.inward() < 0.0 {
+    /// The fluid's velocity where a buffer particle's row meets the opening, by a fit that is quadratic
+    /// across it. A row then moves as one and keeps its spacing, though its back is too far from the
+    /// fluid to feel it. `None` for a particle that has only just left, and for any but an outflow's.
+    fn row_velocity(&self, particles: &Particles<R, D>, slot: usize) -> Option<Vector<D>> {
+        let Kind::Buffer(index) = particles.kind.at(slot) else {
+            return None;
+        };
+        let opening = &self.context.model.openings[usize::from(index)];
+        let (x, own) = (
+            &particles.position.vector(slot),
+            particles.velocity.vector(slot),
+        );
+        let is_deep = opening.aperture.depth(x) < -FELT * opening.layer;
+        if matches!(opening.condition, Condition::Velocity(_))
+            || (own.dot(&opening.aperture.inward) < 0.0 && !is_deep)
+        {
             return None;
         }
-        let (model, axis) = (self.context.model, opening.side.axis);
-        let mouth = opening.project(&model.domain, x);
+        let (model, aperture) = (self.context.model, &opening.aperture);
+        let mouth = aperture.project(x);
         let (mut matrix, mut sums) = (Matrix6::zeros(), SMatrix::<f64, 6, D>::zeros());
         self.neighbours.for_each_around(
             model,
             &particles.state(),
             &mouth,
             |slot, offset, weight| {
-                let [s, t] = [1, 2].map(|k| if k < D { offset[(axis + k) % D] } else { 0.0 });
+                let [s, t] = aperture.across(&offset).into();
                 let terms = Vector6::new(1.0, s, s * s, t, s * t, t * t);
                 matrix.syger(weight, &terms, &terms, 1.0);
                 sums.ger(weight, &terms, &particles.velocity.vector(slot), 1.0);

@@ -3,7 +3,7 @@
 use rayon::prelude::*;
 
 use super::momentum_sums::MomentumLoop;
-use crate::physics::boundaries::sliding::{LEAST_DISTANCE, Projections, acting};
+use crate::physics::boundaries::sliding::{Projections, acting};
 use crate::physics::boundaries::{BoundaryParticles, Context, Wall, container};
 use crate::physics::model::Model;
 use crate::physics::neighbours::{Neighbourhood, Pairs};
@@ -69,12 +69,8 @@ pub(crate) fn sum<R: Real, const D: usize>(
             wall.add_force(&projection.closest, &(projection.reaction * mass));
             if !is_uniform {
                 let slot = cluster * CLUSTER + usize::from(projection.lane);
-                let (phase, slip) = (
-                    particles.phase.or_first(slot),
-                    projection.wall_velocity - particles.velocity.vector(slot),
-                );
-                let shear_rate =
-                    || slip.norm() / (projection.plane.distance.max(LEAST_DISTANCE) * h);
+                let phase = particles.phase.or_first(slot);
+                let shear_rate = || projection.shear_rate(&particles.velocity.vector(slot), h);
                 let eta = model.phase(phase).density * model.viscosity_at(phase, shear_rate);
                 transposed_traction::add_at(
                     wall,

@@ -149,6 +149,7 @@ impl<R: Real, const D: usize> Pass<'_, R, D> {
             forces
                 .concentration_gradient
                 .add_vector(lane, &projection.moments.gradient);
+            projection.friction = friction * self.reaction_scale(&particle);
             projection.reaction =
                 (friction + push * symmetric_share(lane)) * self.reaction_scale(&particle);
         }
@@ -192,6 +193,7 @@ impl<R: Real, const D: usize> Pass<'_, R, D> {
             };
             forces.friction.add_vector(lane, &(profile * share));
             let scale = share * self.reaction_scale(&particle);
+            projection.friction += profile * scale;
             projection.reaction += (profile - load) * scale;
             if projection.wall(context).edges.encloses {
                 // The symmetric force conserves momentum. The nearest wall stands for what the particle's own differs by.
@@ -254,6 +256,8 @@ impl<R: Real, const D: usize> Pass<'_, R, D> {
                     .concentration_gradient
                     .add_vector(lane, &concentration_gradient);
                 projection.reaction = force * self.reaction_scale(&particle);
+                let e = projection.plane.direction;
+                projection.friction = projection.reaction - e * projection.reaction.dot(&e);
             }
         }
     }

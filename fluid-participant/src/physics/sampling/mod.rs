@@ -5,12 +5,14 @@ mod probe;
 mod sensor;
 mod survey;
 mod wall_forces;
+mod wall_stress;
 
 use glissade_geometry::Vector;
 
 pub(crate) use gauge::Gauge;
 pub(crate) use sensor::Readings;
 pub(crate) use survey::Survey;
+pub(crate) use wall_stress::WallStress;
 
 use super::boundaries::sliding::Projections;
 use super::boundaries::{BoundaryParticles, Wall};

@@ -2,9 +2,11 @@
 
 use glissade_geometry::{Aabb, Facet, Vector, unit};
 
+use crate::physics::aperture::Aperture;
+use crate::physics::boundaries::edges::JOINT;
 use crate::physics::boundaries::openings::BUFFER_LAYERS;
 use crate::physics::boundaries::{Method, Wall};
-use crate::physics::model::Model;
+use crate::physics::model::{Model, Side};
 
 /// A wall this close to a point, in spacings, cuts the links on both sides of it.
 const TOUCH: f64 = 1e-6;
@@ -47,6 +49,14 @@ impl<const D: usize> Lattice<D> {
                 None => (0..wall.surface.facets().len())
                     .for_each(|f| lattice.cut_by_facet(bits, wall.surface.facet(f as u32))),
             }
+        }
+        for aperture in model
+            .openings
+            .iter()
+            .map(|it| &it.aperture)
+            .filter(|it| it.outline().is_some())
+        {
+            lattice.cut_by_patch(aperture, model);
         }
         lattice
     }
@@ -100,15 +110,6 @@ impl<const D: usize> Lattice<D> {
         })
     }
 
-    /// Whether the point is in the outermost layer at a side that is not periodic.
-    pub(super) fn is_at_side(&self, point: usize) -> bool {
-        (0..D).any(|a| {
-            !self.periodic[a]
-                && [BUFFER_LAYERS, self.counts[a] - BUFFER_LAYERS - 1]
-                    .contains(&self.coordinate(point, a))
-        })
-    }
-
     /// The next point along an axis, whatever lies between.
     pub(super) fn next(&self, point: usize, axis: usize, upward: bool) -> Option<usize> {
         let (index, last, stride) = (
@@ -158,9 +159,14 @@ impl<const D: usize> Lattice<D> {
 
     fn cut_by_sign(&mut self, bits: u8, distance: impl Fn(&Vector<D>) -> f64) {
         let touch = TOUCH * self.pitch.min();
-        for point in 0..self.len() {
+        let mut next = 0;
+        while next < self.len() {
+            let point = next;
             let x = self.position(point);
             let here = distance(&x);
+            // No point nearer than this along the last axis is beside the wall.
+            let far = ((here.abs() - 2.0 * self.pitch.max()) / self.pitch[D - 1]) as usize;
+            next += far.clamp(1, self.counts[D - 1] - self.coordinate(point, D - 1));
             for a in (0..D).filter(|&a| here.abs() < 2.0 * self.pitch[a]) {
                 let there = distance(&(x + unit(a) * self.pitch[a]));
                 if here.min(there) < touch && here.max(there) > -touch {
@@ -168,6 +174,77 @@ impl<const D: usize> Lattice<D> {
                 }
             }
         }
+    }
+
+    /// The points within a box.
+    pub(super) fn points_in(&self, bounds: &Aabb<D>) -> impl Iterator<Item = usize> + use<'_, D> {
+        let index = |x: &Vector<D>, a: usize, round: fn(f64) -> f64| {
+            round((x[a] - self.first[a]) / self.pitch[a])
+        };
+        let low: [usize; D] = std::array::from_fn(|a| index(&bounds.min, a, f64::ceil) as usize);
+        let sizes: [usize; D] = std::array::from_fn(|a| {
+            ((index(&bounds.max, a, f64::floor) + 1.0) as usize)
+                .min(self.counts[a])
+                .saturating_sub(low[a])
+        });
+        (0..sizes.iter().product()).map(move |mut rest: usize| {
+            (0..D).rev().fold(0, |point, a| {
+                let coordinate = low[a] + rest % sizes[a];
+                rest /= sizes[a];
+                point + coordinate * self.stride(a)
+            })
+        })
+    }
+
+    /// The points within `depth` of a patch, and some more.
+    pub(super) fn points_around(
+        &self,
+        aperture: &Aperture<D>,
+        depth: f64,
+    ) -> impl Iterator<Item = usize> {
+        let corners = aperture
+            .outline()
+            .into_iter()
+            .flat_map(|it| it.edges.iter().flatten());
+        self.points_in(&Aabb::around(corners.map(|at| aperture.point(at))).grown(depth))
+    }
+
+    fn cut_by_patch(&mut self, aperture: &Aperture<D>, model: &Model<D>) {
+        let touch = TOUCH * self.pitch.min();
+        for point in self
+            .points_around(aperture, 2.0 * self.pitch.max())
+            .collect::<Vec<_>>()
+        {
+            let x = self.position(point);
+            let here = aperture.depth(&x);
+            for a in 0..D {
+                let rise = aperture.inward[a] * self.pitch[a];
+                if here.min(here + rise) < touch && here.max(here + rise) > -touch {
+                    let part = if rise.abs() > touch {
+                        (-here / rise).clamp(0.0, 1.0)
+                    } else {
+                        0.0
+                    };
+                    let is_cut =
+                        aperture.spans(&(x + unit(a) * (part * self.pitch[a])), JOINT * model.h);
+                    self.cuts[point] |= (u8::from(is_cut) * (1 | 1 << D)) << a;
+                }
+            }
+        }
+    }
+
+    /// The sides through which a point of the domain is linked to one outside it.
+    pub(super) fn exits(&self, point: usize) -> impl Iterator<Item = Side> {
+        Side::all(D).filter(move |side| {
+            let outermost = if side.upper {
+                self.counts[side.axis].wrapping_sub(BUFFER_LAYERS + 1)
+            } else {
+                BUFFER_LAYERS
+            };
+            !self.periodic[side.axis]
+                && self.coordinate(point, side.axis) == outermost
+                && self.link(point, side.axis, side.upper, false).is_some()
+        })
     }
 
     /// Intersects the facet with each line of the lattice that passes its bounding box.

@@ -1,9 +1,14 @@
 //! Fills the domain with particles and brings them to their first state.
 
+mod buffers;
+mod developed;
+mod flood;
 mod hydrostatic;
+mod inflow;
 mod jitter;
 mod lattice;
 mod layout;
+mod patches;
 mod wetting;
 
 use glissade_geometry::Vector;
@@ -114,6 +119,8 @@ pub(crate) enum SetupError<const D: usize> {
     BothSides { wall: usize, at: Vector<D> },
     /// The fluid does not reach the opening with this index.
     DryOpening(usize),
+    /// There is fluid where the buffer zone of this opening must be.
+    Crowded { opening: usize, at: Vector<D> },
     /// An Adami wall is too thin to hold particles.
     ThinAdami { wall: usize },
     /// The region of this phase holds no particle.

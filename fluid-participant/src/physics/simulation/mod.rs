@@ -13,9 +13,11 @@ pub(crate) use band::Band;
 pub(crate) use snapshot::Snapshot;
 
 use super::boundaries::sliding::{Leaks, Projections};
-use super::boundaries::{BoundaryParticles, Context, Outlet, Wall, openings, wetted_area};
+use super::boundaries::{
+    BoundaryParticles, Context, Meter, Outlet, Wall, openings, outlet, wetted_area,
+};
 use super::integrator::{self, Diverged, KickAndDrift};
-use super::model::Model;
+use super::model::{Condition, Model, Opening};
 use super::neighbours::Neighbourhood;
 use super::parallel::{self, Subdomain};
 use super::particles::{Derived, Kind, Particles, Real};
@@ -38,6 +40,8 @@ pub(crate) struct Simulation<R: Real, const D: usize> {
     pub progress: Progress,
     /// For each of the model's sensors, since they were last cleared.
     pub readings: Vec<Readings>,
+    /// For each opening.
+    pub meters: Vec<Meter>,
     /// Where this process first saw a particle leak.
     pub first_leak: Option<Vector<D>>,
     /// The wall-clock time that this process has spent in `advance`.
@@ -125,7 +129,8 @@ impl<R: Real, const D: usize> Simulation<R, D> {
         self.keep_lists_valid();
         self.update_density(dt);
         self.correct_drift();
-        self.update_boundary_values(kick, dt);
+        self.update_openings(dt);
+        self.update_boundary_values(kick);
         self.update_forces();
         self.integrate_loads(0.5 * dt);
         self.read_sensors(dt);
@@ -224,15 +229,35 @@ impl<R: Real, const D: usize> Simulation<R, D> {
         )
     }
 
-    fn update_boundary_values(&mut self, kick: f64, dt: f64) {
-        for (outlet, opening) in self.outlets.iter_mut().zip(&self.model.openings) {
-            outlet.measure(
-                &Context::new(&self.model, &self.walls, &self.progress),
-                opening,
-                &self.particles,
-                dt,
-            );
+    fn update_openings(&mut self, dt: f64) {
+        let context = Context::new(&self.model, &self.walls, &self.progress);
+        let states = self.outlets.iter_mut().zip(&mut self.meters);
+        for ((outlet, meter), (index, opening)) in
+            states.zip(self.model.openings.iter().enumerate())
+        {
+            meter.measure(&context, (index, opening), outlet, &self.particles, dt);
+            outlet.update(&context, opening, meter, dt);
         }
+        if self.follows_level() {
+            let level = outlet::follow_level(&self.model, &mut self.outlets, self.progress.time);
+            self.progress.reference_pressure +=
+                level - self.progress.level.replace(level).unwrap_or(level);
+        }
+    }
+
+    /// Whether the reference pressure rises and falls with the outflows'. A flow that an inflow drives
+    /// between rigid walls does not depend on that level, so it should not be compressed by it.
+    fn follows_level(&self) -> bool {
+        let (model, openings) = (&self.model, || self.model.openings.iter());
+        let is_inflow = |it: &Opening<D>| matches!(it.condition, Condition::Velocity(_));
+        model.has_consistent_pressure()
+            && !model.has_surface
+            && openings().any(|it| !is_inflow(it) && !it.is_steady)
+            && openings().any(|it| is_inflow(it) || it.windkessel.is_some())
+            && !self.walls.iter().any(Wall::is_coupled)
+    }
+
+    fn update_boundary_values(&mut self, kick: f64) {
         let pass = BoundaryPass {
             context: Context::new(&self.model, &self.walls, &self.progress),
             neighbours: &self.neighbours,
@@ -289,7 +314,8 @@ impl<R: Real, const D: usize> Simulation<R, D> {
             .walls
             .iter()
             .any(|wall| wall.moves() && !wall.is_coupled());
-        for index in (0..self.walls.len()).filter(|_| self.progress.reference_pressure != 0.0) {
+        let has_level = self.progress.reference_pressure != 0.0 || self.follows_level();
+        for index in (0..self.walls.len()).filter(|_| has_level) {
             if slides || self.walls[index].wet_shares.is_empty() {
                 self.walls[index].wet_shares =
                     wetted_area::measure(&self.model, &self.walls, index);
@@ -335,8 +361,8 @@ impl<R: Real, const D: usize> Simulation<R, D> {
         subdomain.halo.trace(model.ranks, neighbours, particles);
         projections.screen(model, particles, &mut neighbours.lists);
         self.boundary.find(particles, &neighbours.lists);
-        for (outlet, opening) in self.outlets.iter_mut().zip(&model.openings) {
-            outlet.find_slab(model, opening, particles);
+        for (meter, opening) in self.meters.iter_mut().zip(&model.openings) {
+            meter.find_clusters(opening, model.h, particles);
         }
         self.count_particles(leaks);
     }

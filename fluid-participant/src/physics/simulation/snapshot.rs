@@ -7,9 +7,10 @@ use crate::physics::boundaries::{Load, Motion, Path, Wall};
 use crate::physics::parallel::Partition;
 use crate::physics::particles::{CLUSTER, Kind, Packed, Particle, Real};
 use crate::physics::progress::Progress;
+use crate::physics::windkessel::Pressures;
 
 /// Restoring it and advancing gives the same bits as advancing did after it was taken. It holds one
-/// rank's particles, and none of the sensors' readings.
+/// rank's particles, and none of the sensors' and meters' readings.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub(crate) struct Snapshot<const D: usize> {
     #[serde(rename = "tally")]
@@ -17,6 +18,8 @@ pub(crate) struct Snapshot<const D: usize> {
     pub(super) particles: Packed<D>,
     walls: Vec<WallState<D>>,
     outlets: Vec<Option<[f64; 2]>>,
+    #[serde(default)]
+    windkessels: Vec<Pressures>,
     #[serde(default)]
     pub(super) partition: Partition,
 }
@@ -63,6 +66,10 @@ impl<R: Real, const D: usize> Simulation<R, D> {
         snapshot
             .outlets
             .extend(self.outlets.iter().map(|outlet| outlet.waves));
+        snapshot.windkessels.clear();
+        snapshot
+            .windkessels
+            .extend(self.outlets.iter().filter_map(|outlet| outlet.windkessel));
         let blank = || WallState {
             path: Path::default(),
             load: Load::zero(0),
@@ -85,8 +92,15 @@ impl<R: Real, const D: usize> Simulation<R, D> {
             state.load.nodal.len() == nodes
                 && state.path.nodes.len() == if wall.is_coupled() { nodes } else { 0 }
         };
+        // Version 1 has no closed parts of sides.
+        let named = self
+            .model
+            .openings
+            .iter()
+            .filter(|it| it.name.is_some())
+            .count();
         snapshot.walls.len() == self.walls.len()
-            && snapshot.outlets.len() == self.outlets.len()
+            && (named..=self.outlets.len()).contains(&snapshot.outlets.len())
             && self.walls.iter().zip(&snapshot.walls).all(same_wall)
             && (snapshot.particles == Packed::default() || self.knows(&snapshot.particles))
     }
@@ -133,6 +147,16 @@ impl<R: Real, const D: usize> Simulation<R, D> {
         for (outlet, &waves) in self.outlets.iter_mut().zip(&snapshot.outlets) {
             outlet.waves = waves;
         }
+        let windkessels = self
+            .outlets
+            .iter_mut()
+            .filter_map(|outlet| outlet.windkessel.as_mut());
+        windkessels
+            .zip(&snapshot.windkessels)
+            .for_each(|(state, saved)| *state = *saved);
+        self.meters
+            .iter_mut()
+            .for_each(|meter| meter.passage = Default::default());
         let dt = self.progress.difference_step(&self.model);
         for (wall, state) in self.walls.iter_mut().zip(&snapshot.walls) {
             wall.load.copy_from(&state.load);

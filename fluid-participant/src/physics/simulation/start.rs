@@ -40,7 +40,8 @@ impl<R: Real, const D: usize> Simulation<R, D> {
             neighbours: Neighbourhood::new(&model),
             projections: Default::default(),
             boundary: BoundaryParticles::new(wall_particles),
-            outlets: vec![Outlet::default(); model.openings.len()],
+            outlets: model.openings.iter().map(Outlet::new).collect(),
+            meters: vec![Default::default(); model.openings.len()],
             subdomain: Default::default(),
             concentration: Default::default(),
             model,
@@ -90,7 +91,8 @@ impl<R: Real, const D: usize> Simulation<R, D> {
         self.move_boundaries();
         self.update_density(0.0);
         self.correct_drift();
-        self.update_boundary_values(0.0, 0.0);
+        self.update_openings(0.0);
+        self.update_boundary_values(0.0);
         self.update_forces();
         parallel::join_loads(self.model.ranks, &mut self.walls);
         self.neighbours.is_stale = true;

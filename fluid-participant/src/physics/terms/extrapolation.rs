@@ -83,6 +83,12 @@ impl<R: Real, const D: usize> FluidMeans<R, D> {
         self.acceleration.vector(lane) / (self.weight.0[0][lane].get() + FAINT)
     }
 
+    /// p / ρ₀.
+    #[inline]
+    pub(crate) fn mean_pressure(&self, lane: usize) -> f64 {
+        self.pressure.0[0][lane].get() / self.weight.0[0][lane].get().max(1e-20)
+    }
+
     /// p / ρ₀ where the body force less the boundary's acceleration is `imbalance`.
     #[inline]
     pub(crate) fn balanced_pressure(

@@ -18,27 +18,57 @@ fn acts_on<const D: usize>(wall: &Wall<D>) -> bool {
     moves && !(wall.slip || wall.two_sided || matches!(wall.shape, Some(Shape::Plane { .. })))
 }
 
-/// Adds the traction on one facet. `eta_share` is the dynamic viscosity times the part of its area.
+/// The velocity of a facet's corners, with that along the surface.
 #[inline]
-fn add_on_facet<const D: usize>(wall: &mut Wall<D>, index: u32, eta_share: f64, h: f64, t: f64) {
-    let (facet, nodes) = (
-        wall.surface.facet(index),
-        wall.surface.facets()[index as usize],
-    );
-    let (normal, gradients) = (facet.area_normal() * eta_share, facet.gradients());
-    let mut force = Vector::zeros();
-    for a in 0..D {
+fn velocities<const D: usize>(wall: &Wall<D>, index: u32, t: f64) -> [Vector<D>; D] {
+    wall.surface.facets()[index as usize].map(|node| {
         let along = wall
             .surface_velocity
             .as_ref()
-            .map(|it| it.at(&facet.0[a], t));
-        let u = wall.velocity[nodes[a] as usize] + along.unwrap_or_else(Vector::zeros);
-        force += gradients[a] * u.dot(&normal) - normal * gradients[a].dot(&u);
+            .map(|it| it.at(&wall.surface.nodes()[node as usize], t));
+        wall.velocity[node as usize] + along.unwrap_or_else(Vector::zeros)
+    })
+}
+
+/// (∇ₛu)ᵀ n − (∇ₛ·u) n, from the corners' velocities and the gradients of their shape functions.
+#[inline]
+fn traction<const D: usize>(
+    u: &[Vector<D>; D],
+    gradients: &[Vector<D>; D],
+    normal: &Vector<D>,
+) -> Vector<D> {
+    (0..D)
+        .map(|a| gradients[a] * u[a].dot(normal) - normal * gradients[a].dot(&u[a]))
+        .sum()
+}
+
+/// The traction at a point of the wall, over the dynamic viscosity.
+pub(crate) fn at<const D: usize>(wall: &Wall<D>, x: &Vector<D>, h: f64, t: f64) -> Vector<D> {
+    let closest = acts_on(wall)
+        .then(|| wall.surface.closest(x, 2.0 * h))
+        .flatten();
+    closest.map_or_else(Vector::zeros, |closest| {
+        let facet = wall.surface.facet(closest.facet);
+        traction(
+            &velocities(wall, closest.facet, t),
+            &facet.gradients(),
+            &facet.area_normal().normalize(),
+        )
+    })
+}
+
+/// Adds the traction on one facet. `eta_share` is the dynamic viscosity times the part of its area.
+#[inline]
+fn add_on_facet<const D: usize>(wall: &mut Wall<D>, index: u32, eta_share: f64, h: f64, t: f64) {
+    let (facet, u) = (wall.surface.facet(index), velocities(wall, index, t));
+    let (normal, gradients) = (facet.area_normal() * eta_share, facet.gradients());
+    for a in 0..D {
         wall.load
-            .add_couple(&gradients[a], &(u * (-LAYER * h * normal.norm())));
+            .add_couple(&gradients[a], &(u[a] * (-LAYER * h * normal.norm())));
     }
+    let force = traction(&u, &gradients, &normal);
     wall.load.add_at(&(facet.centre() - wall.pivot), &force);
-    for node in nodes {
+    for node in wall.surface.facets()[index as usize] {
         wall.load.nodal[node as usize] += force / D as f64;
     }
 }

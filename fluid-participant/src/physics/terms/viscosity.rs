@@ -149,7 +149,7 @@ pub(crate) fn wall<const D: usize>(
     projection: &Projection<D>,
     particle: &WallNeighbour<D>,
 ) -> Vector<D> {
-    let weight = projection.moments.gradient.dot(&projection.plane.direction);
+    let weight = projection.moments.shear;
     let shear = projection.shear(context, &particle.velocity);
     let viscosity = context
         .model

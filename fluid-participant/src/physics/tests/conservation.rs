@@ -78,7 +78,10 @@ fn walls_balance<const D: usize>(method: Method) {
         );
         assert!(flow.walls.iter().all(|wall| wall.load.force.norm() > 0.0));
         assert!(imbalance(&flow) < 1e-12, "{scheme:?}: {}", imbalance(&flow));
-        for (wall, nodal) in flow.walls.iter().zip(flow.view().nodal_forces()) {
+        for (index, wall) in flow.walls.iter().enumerate() {
+            let nodal = flow
+                .view()
+                .nodal_forces(index, &wall.surface, &Vector::zeros());
             assert!(
                 (nodal.iter().sum::<Vector<D>>() - wall.load.force).norm()
                     < 1e-10 * wall.load.force.norm()

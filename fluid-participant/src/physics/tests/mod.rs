@@ -12,6 +12,7 @@ use glissade_geometry::{Aabb, Shape, Surface, Vector, unit};
 use rand_pcg::Pcg64;
 use rand_pcg::rand_core::{Rng, SeedableRng};
 
+use super::aperture::Aperture;
 use super::boundaries::Wall;
 use super::model::{
     Condition, Domain, Fluid, Model, Opening, PressureForce, Profile, Scheme, Side,
@@ -133,9 +134,9 @@ fn channel(cells: [u32; 2], scheme: Scheme) -> (Model<2>, Vec<Wall<2>>) {
         pressure: Profile::constant(0.0),
         absorbing: true,
     };
-    let opening = |(upper, condition)| Opening {
-        side: Side { axis: 0, upper },
-        condition,
+    let opening = |(upper, condition)| {
+        let aperture = Aperture::side(Side { axis: 0, upper }, &model.domain.bounds);
+        Opening::new("end", aperture, condition, &model.pitch)
     };
     model.openings = [(false, inflow), (true, outflow)].map(opening).into();
     model.is_enclosed = false;

@@ -7,8 +7,9 @@
 use arrayvec::ArrayVec;
 use glissade_geometry::Vector;
 
+use super::lattice::Moments;
 use super::overlap::PARALLEL;
-use super::{Plane, Projection, REACH};
+use super::{Plane, Projection, REACH, holes};
 use crate::physics::boundaries::Context;
 use crate::physics::boundaries::edges::{Edge, EdgeKind};
 use crate::physics::ramp::Ramp;
@@ -32,6 +33,15 @@ const BEHIND_OTHER: Ramp = Ramp {
     from: -0.5,
     to: -0.25,
 };
+
+/// The gradients are exact for a linear field whatever weight the wall's condition has in them. With
+/// that of the cut lattice, a corner lets the flow turn around it too easily. With that of a flat wall, it
+/// acts rounded. This is the mean of the two.
+const RESTORED_CONDITION: f64 = 0.5;
+
+/// The shear at a corner is singular, and a linear profile finds too little of it. This much of the cut
+/// friction takes the error of first order out of the flow through arrays of squares and of plates.
+const RESTORED_SHEAR: f64 = 1.0 / 3.0;
 
 /// Enough for a round edge whose facets are half a spacing wide.
 const MOST_FACES: usize = 16;
@@ -71,6 +81,10 @@ impl<const D: usize> Corners<D> {
         for edge in wall.edges_near(&projection.closest) {
             corners.add(edge, wall.surface.nodes(), projection, context.model.h);
         }
+        for plane in holes::faces(context, projection).into_iter().flatten() {
+            let sharpness = 1.0 - PARALLEL.at(plane.direction.dot(&projection.plane.direction));
+            corners.push(Face { plane, sharpness });
+        }
         corners
     }
 
@@ -106,7 +120,6 @@ impl<const D: usize> Corners<D> {
         };
         match edge.kind {
             EdgeKind::Rim => {}
-            EdgeKind::Free { wing: node } => cut(wing(node)?, 1.0),
             EdgeKind::Convex { wings } => {
                 let [a, b] = [wing(wings[0])?, wing(wings[1])?];
                 let inward = [across(b, &a)?, across(a, &b)?];
@@ -143,6 +156,18 @@ impl<const D: usize> Corners<D> {
 
     pub(super) fn sharpness(&self) -> f64 {
         self.0.iter().map(|face| face.sharpness).fold(0.0, f64::max)
+    }
+
+    /// Gives the wall's conditions back part of the weight that they have at a flat wall.
+    pub(super) fn restore_weight(&self, cut: Moments<D>, flat: &Moments<D>) -> Moments<D> {
+        let [condition, shear] =
+            [RESTORED_CONDITION, RESTORED_SHEAR].map(|it| it * self.sharpness());
+        Moments {
+            normal: cut.normal.lerp(&flat.normal, condition),
+            tangential: cut.tangential + (flat.tangential - cut.tangential) * condition,
+            shear: cut.shear + (flat.shear - cut.shear).max(0.0) * shear,
+            ..cut
+        }
     }
 
     /// How much of a virtual particle's cell is solid.

@@ -17,7 +17,7 @@ const LEAST_HALF_WIDTH: f64 = 0.5;
 
 /// Shifting evens out the concentration, which thins the particles out where the flat lattices
 /// overfill their support. By the virial of that balance, half of the geometric excess remains.
-/// At a corner, where the lattices are cut off, all of it does.
+/// At a corner, where the lattices are cut off, all of it does, and a sheet's two sides cancel.
 const REMAINING: f64 = 0.5;
 
 /// A kink is concave by how far the wall rises within the patch, over its half-width. A wall that only
@@ -39,7 +39,10 @@ pub(super) fn area_correction<const D: usize>(
         projection.closest,
         projection.plane.direction,
     );
-    if !projection.acts() || matches!(wall.shape, Some(Shape::Plane { .. })) {
+    if !projection.acts()
+        || projection.hole.is_some()
+        || matches!(wall.shape, Some(Shape::Plane { .. }))
+    {
         return Vector::zeros();
     }
     let half_width = projection.plane.distance.max(LEAST_HALF_WIDTH) * context.model.h;
@@ -72,7 +75,9 @@ pub(super) fn area_correction<const D: usize>(
         let t = chord(D - 1);
         Vector::from_fn(|a, _| s[(a + 1) % 3] * t[(a + 2) % 3] - s[(a + 2) % 3] * t[(a + 1) % 3])
     };
-    let sharpness = if projection.near_corner {
+    let sharpness = if wall.two_sided {
+        1.0
+    } else if projection.near_corner {
         Corners::find(context, projection).sharpness()
     } else {
         0.0

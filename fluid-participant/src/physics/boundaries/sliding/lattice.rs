@@ -52,6 +52,8 @@ pub(crate) struct Moments<const D: usize> {
     pub fill: f64,
     /// h Σ V ∇W, which points into the wall.
     pub gradient: Vector<D>,
+    /// Its component along e_r, which weighs the wall's friction.
+    pub shear: f64,
     /// h Σ V ∇W (ρ·b), for the vector b that was asked for.
     pub along: Vector<D>,
     /// h Σ V ∇W (ρ·e_r).
@@ -67,6 +69,7 @@ impl<const D: usize> Moments<D> {
         Self {
             fill: 0.0,
             gradient: Vector::zeros(),
+            shear: 0.0,
             along: Vector::zeros(),
             normal: Vector::zeros(),
             tangential: 0.0,
@@ -92,6 +95,7 @@ impl<const D: usize> Moments<D> {
             sums.normal += gradient * depth;
             sums.tangential += gradient.dot(&(offset - plane.direction * depth)) / (D - 1) as f64;
         });
+        sums.shear = sums.gradient.dot(&plane.direction);
         sums
     }
 }
@@ -152,6 +156,7 @@ impl Table {
         Moments {
             fill,
             gradient: e * gradient,
+            shear: gradient,
             along: b * along + e * ((across - along) * e.dot(b)),
             normal: e * across,
             tangential: along,

@@ -5,6 +5,7 @@
 
 mod corners;
 mod curvature;
+pub(crate) mod holes;
 mod joints;
 mod lattice;
 mod overlap;
@@ -78,7 +79,7 @@ impl<const D: usize> Projections<D> {
     ) {
         screen::screen_thin_walls(
             model,
-            &particles.position,
+            particles.state(),
             &mut self.clusters,
             lists,
             &mut self.thin_planes,

@@ -3,9 +3,9 @@
 use glissade_geometry::{Vector, unit};
 
 use super::corners::Corners;
-use super::joints;
 use super::lattice::{Moments, Plane, REACH};
 use super::overlap::{Overlap, Share};
+use super::{holes, joints};
 use crate::physics::boundaries::{ClosestPoint, Context, Wall};
 use crate::physics::particles::{Block, CLUSTER, Real};
 
@@ -27,6 +27,8 @@ pub(crate) struct Projection<const D: usize> {
     pub(super) near_corner: bool,
     /// The same for the rim of the mesh.
     pub near_rim: bool,
+    /// The opening whose hole in this wall may come within reach.
+    pub(super) hole: Option<u8>,
     pub wall: u32,
     pub closest: ClosestPoint<D>,
     pub plane: Plane<D>,
@@ -41,6 +43,8 @@ pub(crate) struct Projection<const D: usize> {
     pub area_correction: Vector<D>,
     /// The force on the wall over the mass of a particle of phase 0.
     pub reaction: Vector<D>,
+    /// The part of that from viscosity.
+    pub friction: Vector<D>,
     /// What `reaction` lacks of the momentum that the particle gains from this wall. See `container`.
     pub remainder: Vector<D>,
 }
@@ -137,7 +141,7 @@ pub(super) fn measure<const D: usize>(
         let flat = context
             .table
             .moments(plane, share.as_ref().map_or(1.0, Share::of_area), &b);
-        let corners = match projection.near_corner {
+        let corners = match projection.near_corner || projection.hole.is_some() {
             true => Corners::find(context, projection),
             false => Corners::default(),
         };
@@ -147,9 +151,15 @@ pub(super) fn measure<const D: usize>(
             let weight = |offset: &Vector<D>| {
                 corners.at(offset) * share.as_ref().map_or(1.0, |it| it.at(offset))
             };
-            Moments {
+            let cut = Moments {
                 area: flat.area,
                 ..Moments::summed(plane, weight, &b)
+            };
+            // At an interface the second moments also say how full the support is.
+            if context.model.has_interface() {
+                cut
+            } else {
+                corners.restore_weight(cut, &flat)
             }
         };
         projection.joint_stretching = 0.0;
@@ -168,6 +178,7 @@ impl<const D: usize> Projection<D> {
             thin: false,
             near_corner: false,
             near_rim: false,
+            hole: None,
             joint_stretching: 0.0,
             wall: wall as u32,
             closest,
@@ -177,6 +188,7 @@ impl<const D: usize> Projection<D> {
             moments: Moments::zero(),
             area_correction: zero,
             reaction: zero,
+            friction: zero,
             remainder: zero,
         }
     }
@@ -201,6 +213,12 @@ impl<const D: usize> Projection<D> {
             slip = e * slip.dot(&e);
         }
         slip * self.plane.distance.max(LEAST_DISTANCE).recip()
+    }
+
+    /// The shear rate between the wall and the particle, which has this velocity.
+    #[inline]
+    pub(crate) fn shear_rate(&self, velocity: &Vector<D>, h: f64) -> f64 {
+        (self.wall_velocity - velocity).norm() / (self.plane.distance.max(LEAST_DISTANCE) * h)
     }
 
     /// Column `b` of the virtual particles' share of the support's moment matrix.
@@ -229,9 +247,13 @@ impl<const D: usize> Projection<D> {
                 direction: -normal,
                 distance: distance / h,
             };
+            holes::avoid(context, self, &x);
             return;
         }
         self.closest = wall.surface.slide(&x, self.closest.facet);
+        if holes::avoid(context, self, &x) {
+            return;
+        }
         let towards = (self.closest.point - x) / h;
         // A particle that has crossed the wall sees it behind itself: the distance is negative.
         let crossed = towards.dot(&self.plane.direction) < 0.0 && self.plane.distance < 1.0;

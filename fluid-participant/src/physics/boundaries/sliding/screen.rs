@@ -1,23 +1,27 @@
 //! Keeps particles on opposite sides of a thin wall from acting on each other.
 
+use glissade_geometry::Vector;
+
 use super::NearWall;
 use super::lattice::Plane;
-use crate::physics::model::Model;
+use crate::physics::boundaries::openings::HOUSING_LAYERS;
+use crate::physics::model::{Model, Setting};
 use crate::physics::neighbours::Lists;
-use crate::physics::particles::{CLUSTER, Field};
+use crate::physics::particles::{CLUSTER, Real, State};
 
 /// Moves each neighbour that is hidden from some lanes out of its list and into `screened`.
 ///
 /// Two particles are hidden from each other when they face a thin wall from opposite sides and each
 /// lies behind the other's tangent plane. The test is symmetric, so momentum is conserved.
 /// `planes` is scratch space.
-pub(super) fn screen_thin_walls<const D: usize>(
+pub(super) fn screen_thin_walls<R: Real, const D: usize>(
     model: &Model<D>,
-    position: &Field<f64, D>,
+    state: State<R, D>,
     near: &mut [Option<Box<NearWall<D>>>],
     neighbours: &mut Lists,
     planes: &mut Vec<(u32, Plane<D>)>,
 ) {
+    let position = state.position;
     planes.clear();
     for (cluster, near) in near.iter().enumerate() {
         let thin = near
@@ -46,10 +50,42 @@ pub(super) fn screen_thin_walls<const D: usize>(
                     }
                 }
             }
+            if !state.kind.at(j as usize).is_fluid() {
+                let is_hidden = |i: u32| {
+                    is_housed_from(
+                        model,
+                        &position.vector(j as usize),
+                        &position.vector(i as usize),
+                    )
+                };
+                own.iter()
+                    .filter(|it| is_hidden(it.0))
+                    .for_each(|it| seen_by &= !(1 << (it.0 as usize % CLUSTER)));
+            }
             if seen_by != u16::MAX {
                 near.screened.push((j, seen_by));
             }
             seen_by == u16::MAX
         });
     }
+}
+
+/// Whether `buffer` is in the housing of an opening, and cannot be seen through its aperture from `x`.
+fn is_housed_from<const D: usize>(model: &Model<D>, buffer: &Vector<D>, x: &Vector<D>) -> bool {
+    let mut housed = model
+        .openings
+        .iter()
+        .filter(|it| it.setting == Setting::Housed);
+    housed.any(|opening| {
+        let aperture = &opening.aperture;
+        let (behind, depth) = (-aperture.depth(buffer), aperture.depth(x));
+        let is_inside = |x: &Vector<D>, behind: f64| {
+            behind < HOUSING_LAYERS * opening.layer && aperture.spans(x, 0.0)
+        };
+        let is_seen = match depth > 0.0 {
+            true => aperture.spans(&buffer.lerp(x, behind / (behind + depth)), 0.0),
+            false => is_inside(x, -depth),
+        };
+        behind > 0.0 && is_inside(buffer, behind) && !is_seen
+    })
 }

@@ -3,11 +3,11 @@
 use arrayvec::ArrayVec;
 use glissade_geometry::Vector;
 
-use super::corners;
 use super::curvature::area_correction;
 use super::lattice::Plane;
 use super::overlap::MOST_PROJECTIONS;
 use super::projection::{Projection, measure};
+use super::{corners, holes};
 use crate::physics::boundaries::wall::on_shape;
 use crate::physics::boundaries::{Context, Method, Wall};
 use crate::physics::kernel::SUPPORT;
@@ -101,7 +101,7 @@ impl<const D: usize> Context<'_, D> {
                         .wall(self)
                         .image(domain, &self.model.within_openings(&x));
                     corners::look_ahead(self, projection, reach - SUPPORT);
-                    projection.area_correction = area_correction(self, projection, &image);
+                    projection.area_correction += area_correction(self, projection, &image);
                 }
                 measure(self, &x, &mut projections);
                 found(&projections);
@@ -120,7 +120,12 @@ impl<const D: usize> Context<'_, D> {
         projections: &mut ArrayVec<Projection<D>, MOST_PROJECTIONS>,
     ) {
         let (h, x) = (self.model.h, &self.model.within_openings(x));
-        let mut add = |projection: Projection<D>| {
+        let mut add = |mut projection: Projection<D>, x: &Vector<D>| {
+            holes::look_ahead(self, &mut projection);
+            if holes::avoid(self, &mut projection, x) {
+                // It faces no area of the wall.
+                projection.area_correction = -projection.plane.direction;
+            }
             let same = |c: &Projection<D>| {
                 (c.closest.point - projection.closest.point).norm_squared() < 1e-18 * h * h
             };
@@ -145,12 +150,10 @@ impl<const D: usize> Context<'_, D> {
                         direction: -normal,
                         distance: distance / h,
                     };
-                    add(Projection::new(
-                        lane,
-                        index,
-                        on_shape(x - normal * distance),
-                        plane,
-                    ));
+                    add(
+                        Projection::new(lane, index, on_shape(x - normal * distance), plane),
+                        &x,
+                    );
                 }
                 continue;
             }
@@ -160,15 +163,18 @@ impl<const D: usize> Context<'_, D> {
                     true => towards / distance,
                     false => -wall.surface.facet(closest.facet).area_normal().normalize(),
                 };
-                add(Projection::new(
-                    lane,
-                    index,
-                    closest,
-                    Plane {
-                        direction,
-                        distance: distance / h,
-                    },
-                ));
+                add(
+                    Projection::new(
+                        lane,
+                        index,
+                        closest,
+                        Plane {
+                            direction,
+                            distance: distance / h,
+                        },
+                    ),
+                    &x,
+                );
             });
         }
     }
