@@ -11,12 +11,13 @@ from pathlib import Path
 import closed_flows
 import coupled_flows
 import free_surfaces
+import pulsatile_flows
 from harness import CHECKOUT, Runner
 from matplotlib.figure import Figure
 
 STUDIES = {
     study.__name__.replace("_", "-"): study
-    for module in (closed_flows, free_surfaces, coupled_flows)
+    for module in (closed_flows, pulsatile_flows, free_surfaces, coupled_flows)
     for study in module.STUDIES
 }
 

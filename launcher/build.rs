@@ -8,9 +8,9 @@ use std::path::{Path, PathBuf};
 use std::{env, fs, io};
 
 /// Only inputs are taken, because running a tutorial leaves results among them.
-const INPUTS: [&str; 16] = [
-    "cpp", "geo", "inp", "json", "md", "msh", "nam", "png", "py", "sh", "stl", "toml", "txt",
-    "xml", "yaml", "yml",
+const INPUTS: [&str; 17] = [
+    "cpp", "csv", "geo", "inp", "json", "md", "msh", "nam", "png", "py", "sh", "stl", "toml",
+    "txt", "xml", "yaml", "yml",
 ];
 const RESULT_FOLDERS: [&str; 5] = [".", "output", "restart", "precice-", "__pycache__"];
 

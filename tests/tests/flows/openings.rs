@@ -76,7 +76,7 @@ fn pipe_flow(degrees: f64, has_caps: bool, inflow: &str, outflow: &str) -> Case 
         outflow = [{{ name = 'out', {outflow}, pressure = 1000 }}]\n\
         output = {{ frame_interval = 1, row_interval = 0.1, wall_means_from = 0.5 }}\n"
     ));
-    case.write("fluid-sph/pipe.stl", &pipe(degrees, has_caps));
+    case.write("fluid-sph/pipe.stl", pipe(degrees, has_caps));
     case
 }
 
