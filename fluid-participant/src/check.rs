@@ -8,7 +8,7 @@ use glissade_geometry::Vector;
 use crate::adapter::Wetted;
 use crate::failure::LARGEST_IMPOSED_MACH;
 use crate::input::{Case, Schedule};
-use crate::physics::boundaries::Motion;
+use crate::physics::boundaries::{Motion, outlet};
 use crate::physics::model::Condition;
 use crate::physics::{Layout, Real, Simulation};
 use crate::resolution::{reynolds_warning, viscosity_notes};
@@ -193,6 +193,7 @@ fn seconds_a_step<R: Real, const D: usize>(layout: Layout<D>) -> f64 {
         return nominal;
     }
     let mut flow = Simulation::<R, D>::new(layout);
+    flow.progress.reference_pressure = outlet::initial_level(&flow.model);
     let span = STEPS as f64 * flow.stable_step();
     let mut timed = |end: f64| {
         let start = Instant::now();
