@@ -11,7 +11,7 @@ use crate::input::{Case, Schedule};
 use crate::physics::boundaries::{Motion, outlet};
 use crate::physics::model::Condition;
 use crate::physics::{Layout, Real, Simulation};
-use crate::resolution::{reynolds_warning, viscosity_notes};
+use crate::resolution::{facet_warnings, reynolds_warning, viscosity_notes};
 use crate::text::show;
 
 /// Larger flows are not timed, but taken to run at `NOMINAL_RATE`.
@@ -72,6 +72,9 @@ pub(crate) fn report<R: Real, const D: usize>(
     report
         .warnings
         .extend(reynolds_warning(&layout.model, &layout.walls, speed));
+    report
+        .warnings
+        .extend(facet_warnings(&layout.model, &layout.walls));
     let notes = viscosity_notes(&layout.model);
     let fall = fall_speed(&layout);
     if fall > LARGEST_IMPOSED_MACH * case.model.fluid.sound_speed {

@@ -1,4 +1,4 @@
-//! Tells the user where the viscosity of a run is not that of the fluid.
+//! Tells the user where a run does not resolve the fluid's viscosity, or the curve of a wall.
 
 use crate::physics::boundaries::Wall;
 use crate::physics::model::{Fluid, Model};
@@ -6,6 +6,28 @@ use crate::physics::model::{Fluid, Model};
 /// A laminar boundary layer that has run for a length L is about 5 √(ν L / U) thick. At this cell
 /// Reynolds number U h / ν, it is thinner than the kernel's radius over the first 36 spacings.
 const LARGEST_CELL_REYNOLDS: f64 = 100.0;
+
+/// Facets that turn by more degrees than this catch the particles. At 11 degrees, a cylinder of eight
+/// spacings lost its whole lift while it rose by one; at 3 degrees, next to none of it.
+const LARGEST_TURN: f64 = 6.0;
+
+/// A warning for each coarsely faceted wall that moves through a fluid under its weight.
+pub(crate) fn facet_warnings<const D: usize>(model: &Model<D>, walls: &[Wall<D>]) -> Vec<String> {
+    let weight = model.body_force.at(&model.domain.bounds.centre(), 0.0);
+    let has_weight = (0..D).any(|a| weight[a] != 0.0 && !model.domain.periodic[a]);
+    let coarse = walls.iter().filter(|wall| {
+        has_weight && wall.moves() && wall.edges.mean_turn.to_degrees() > LARGEST_TURN
+    });
+    let warning = |wall: &Wall<D>| {
+        format!(
+            "the facets of the wall `{}` turn by {:.0} degrees each: under hydrostatic pressure they catch the \
+             particles, and resist the wall's motion\n  help: divide its curves into steps of 3 degrees or less",
+            wall.name,
+            wall.edges.mean_turn.to_degrees()
+        )
+    };
+    coarse.map(warning).collect()
+}
 
 /// To two significant digits.
 fn rounded(value: f64) -> f64 {

@@ -10,7 +10,7 @@ use crate::history::SurfaceHistory;
 use crate::input::Case;
 use crate::output::{Ledger, Recorder};
 use crate::physics::{Layout, Packed, Real, Simulation, Snapshot};
-use crate::resolution::viscosity_notes;
+use crate::resolution::{facet_warnings, viscosity_notes};
 
 /// The most particles in one restart file. No rank then reads much more than its share.
 const PART: usize = 1 << 18;
@@ -59,6 +59,9 @@ impl<R: Real, const D: usize> Session<R, D> {
             simulation.adopt(&part.ok_or_else(changed)?);
         }
         case.warnings.iter().for_each(|warning| run.warn(warning));
+        facet_warnings(&simulation.model, &simulation.walls)
+            .iter()
+            .for_each(|warning| run.warn(warning));
         viscosity_notes(&simulation.model).into_iter().for_each(say);
         let recorder = Recorder::open(
             &case.plan,

@@ -13,6 +13,9 @@ pub(crate) const JOINT: f64 = 0.25;
 /// Facets meet at a sharp edge if the cosine between their normals is below this: beyond 26 degrees.
 pub(crate) const SHARP: f64 = 0.9;
 
+/// Above this cosine they lie in one plane, to the digits of a file.
+const FLAT: f64 = 1.0 - 1e-6;
+
 /// A facet lists the edges within this distance, in h: the support, the skin, and room for a wall
 /// that is compressed.
 const LISTED: f64 = 5.0;
@@ -40,6 +43,8 @@ pub(crate) struct Edges {
     on_rim: Vec<bool>,
     /// Whether the mesh is closed, with the fluid inside.
     pub encloses: bool,
+    /// The mean angle between facets that stand for a smooth curve, in radians. It is 0 where there are none.
+    pub mean_turn: f64,
 }
 
 impl Edge {
@@ -128,7 +133,7 @@ fn of_mesh<const D: usize>(
         ..Edges::default()
     };
     let (mut found, mut adjacent) = (Vec::new(), vec![Vec::new(); surface.facets().len()]);
-    let mut is_closed = true;
+    let (mut is_closed, mut turns) = (true, Vec::new());
     for same in halves.chunk_by(|a, b| a.ends == b.ends) {
         let ends = same[0].ends;
         let kind = match *same {
@@ -148,6 +153,7 @@ fn of_mesh<const D: usize>(
                 adjacent[other.facet as usize].push(one.facet);
                 let [n, m] =
                     [one, other].map(|it| surface.facet(it.facet).area_normal().normalize());
+                turns.extend((SHARP..FLAT).contains(&n.dot(&m)).then(|| n.dot(&m).acos()));
                 let is_convex =
                     (nodes[other.wing as usize] - nodes[ends[0] as usize]).dot(&n) < 0.0;
                 if !(n.dot(&m) < SHARP && (is_convex || wall.two_sided)) {
@@ -168,6 +174,7 @@ fn of_mesh<const D: usize>(
             .map(|it| it.centre().dot(&it.area_normal()))
             .sum::<f64>()
             < 0.0;
+    edges.mean_turn = turns.iter().sum::<f64>() / turns.len().max(1) as f64;
     if !found.is_empty() {
         edges.near = list_near(wall, &found, &adjacent, LISTED * h);
     }
