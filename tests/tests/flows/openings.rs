@@ -297,3 +297,20 @@ fn empty_space_around_a_vessel_changes_nothing() {
     });
     assert_within(rows[1][1], rows[0][1], 1e-4);
 }
+
+/// The boundary layers behind the step are thinner than the spacing.
+#[test]
+fn a_coarse_flow_keeps_its_particles() {
+    let toml = "spacing = 0.1\nend_time = 12\n\
+        domain = { min = [0, 0], max = [4, 1] }\n\
+        fluid = { density = 1, kinematic_viscosity = 0.002, sound_speed = 25 }\n\
+        wall = [{ name = 'plates', sides = ['y_min', 'y_max'] }, { name = 'step', polyline.points = [[1, 0], [1.5, 0.5], [1.5, 0]] }]\n\
+        inflow = [{ side = 'x_min', flow_rate = '0.7*min(t, 1)' }]\n\
+        outflow = [{ side = 'x_max' }]\n";
+    let case = finished(alone(toml), "");
+    assert_within(
+        mean_since(&case, "history", "", "volume", 6.0),
+        3.875,
+        0.03,
+    );
+}

@@ -214,6 +214,10 @@ impl<R: Real, const D: usize> Simulation<R, D> {
                 let Concentration { particles, walls } = self.mean_concentration();
                 drift_correction::hold_concentration(&mut self.progress, particles + walls);
             }
+            Some(Measure::OpenConcentration) => {
+                let Concentration { particles, walls } = self.mean_concentration();
+                drift_correction::bound_concentration(&mut self.progress, particles + walls);
+            }
             None => {}
         }
     }

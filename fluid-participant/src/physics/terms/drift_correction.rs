@@ -1,9 +1,12 @@
-//! Ties the mean density of an enclosed fluid to the room that it has.
+//! Ties the mean density of a fluid without a surface to the room that it has.
 //!
 //! A density that is integrated in time drifts by the error of the divergence. Where no opening
 //! sets the pressure, nothing would bring it back, so a small uniform change of density does. Between
 //! fixed walls it holds the sum of the particles' volumes in every step. Where the room changes, it
 //! holds the mean of Σ V W, which is 1 when volumes match the particles' spacing.
+//!
+//! With an outflow, the same error changes the number of particles instead. A boundary layer that is
+//! thinner than the spacing can make several percent of the flow rate out of nothing, so that is bounded too.
 
 use crate::physics::boundaries::Wall;
 use crate::physics::model::{Model, Scheme};
@@ -18,10 +21,14 @@ const RESPONSE: f64 = 128.0;
 /// Rearranging the particles alone changes the mean by up to this much.
 const SLACK: f64 = 1e-3;
 
+/// With an outflow, a flow that is resolved stays within this by itself, and is left alone.
+const OPEN_SLACK: f64 = 0.01;
+
 /// What the correction needs to know.
 pub(crate) enum Measure {
     Volume,
     Concentration,
+    OpenConcentration,
 }
 
 /// What is to be measured in this step, if anything.
@@ -30,15 +37,17 @@ pub(crate) fn due<const D: usize>(
     walls: &[Wall<D>],
     progress: &Progress,
 ) -> Option<Measure> {
-    if !(model.is_enclosed && matches!(model.scheme, Scheme::Ale(_))) {
+    let is_time = progress.steps.is_multiple_of(INTERVAL);
+    if !matches!(model.scheme, Scheme::Ale(_)) {
         None
+    } else if !model.is_enclosed {
+        let is_open =
+            !model.openings.is_empty() && !model.has_interface() && model.has_consistent_pressure();
+        (is_open && is_time).then_some(Measure::OpenConcentration)
     } else if model.openings.is_empty() && !walls.iter().any(Wall::moves) {
         Some(Measure::Volume)
     } else {
-        progress
-            .steps
-            .is_multiple_of(INTERVAL)
-            .then_some(Measure::Concentration)
+        is_time.then_some(Measure::Concentration)
     }
 }
 
@@ -51,4 +60,12 @@ pub(crate) fn hold_volume(progress: &mut Progress, expansion: f64) {
 pub(crate) fn hold_concentration(progress: &mut Progress, concentration: f64) {
     let error = concentration - *progress.concentration.get_or_insert(concentration);
     progress.correction = (error - error.clamp(-SLACK, SLACK)) / RESPONSE;
+}
+
+/// The same with an outflow. The first particles may be a few too many or too few, and those that enter
+/// are not, so any mean between the first and 1 is right.
+pub(crate) fn bound_concentration(progress: &mut Progress, concentration: f64) {
+    let first = *progress.concentration.get_or_insert(concentration);
+    let allowed = concentration.clamp(first.min(1.0) - OPEN_SLACK, first.max(1.0) + OPEN_SLACK);
+    progress.correction = (concentration - allowed) / RESPONSE;
 }
