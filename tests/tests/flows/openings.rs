@@ -308,9 +308,5 @@ fn a_coarse_flow_keeps_its_particles() {
         inflow = [{ side = 'x_min', flow_rate = '0.7*min(t, 1)' }]\n\
         outflow = [{ side = 'x_max' }]\n";
     let case = finished(alone(toml), "");
-    assert_within(
-        mean_since(&case, "history", "", "volume", 6.0),
-        3.875,
-        0.03,
-    );
+    assert_within(mean_since(&case, "history", "", "volume", 6.0), 3.875, 0.03);
 }
