@@ -3,9 +3,10 @@
 import re
 import shutil
 from collections.abc import Iterator
+from itertools import pairwise
 
 import numpy as np
-from harness import XML, Array, Case, Runner, oscillation, precice_has_mpi, versus
+from harness import XML, Array, Case, Runner, precice_has_mpi, versus
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
@@ -14,20 +15,32 @@ FSI2 = (81.6, 1.93, 215.06, 237.8)
 FSI3 = (34.99, 5.46, 460.5, 153.91)
 
 
-def flapping(case: Case, published: tuple[float, ...]) -> str:
+def flapping(case: Case, published: tuple[float, ...], since: float) -> str:
+    """Each figure is the mean of all whole periods after `since`, with its range."""
     time, tip = case.tip()
-    start, amplitude, frequency = oscillation(time, 1000 * tip)
     walls = [
         case.columns("forces.csv", "time", "fx", "fy", wall=wall)
         for wall in ("beam", "cylinder")
     ]
-    drag, lift = ((walls[0][k] + walls[1][k])[walls[0][0] > start] for k in (1, 2))
-    values = (amplitude, frequency, (drag.max() + drag.min()) / 2, np.ptp(lift) / 2)
+    rows, (drag, lift) = walls[0][0], (walls[0][k] + walls[1][k] for k in (1, 2))
+    rises = np.flatnonzero((tip[:-1] < 0) & (tip[1:] >= 0) & (time[:-1] > since))
+    starts = [np.interp(0, tip[k : k + 2], time[k : k + 2]) for k in rises]
+    periods = []
+    for start, end in pairwise(starts):
+        within = (rows > start) & (rows < end)
+        amplitude = 500 * np.ptp(tip[(time > start) & (time < end)])
+        midrange = (drag[within].max() + drag[within].min()) / 2
+        periods.append(
+            (amplitude, 1 / (end - start), midrange, np.ptp(lift[within]) / 2)
+        )
     names = ("amplitude", "frequency", "mean drag", "lift amplitude")
-    rows = zip(names, values, published, strict=True)
-    return ", ".join(
-        [*(f"{name} {versus(*pair)}" for name, *pair in rows), case.health()]
-    )
+    figures = [
+        f"{name} {versus(values.mean(), exact)}, {100 * (values.min() / exact - 1):+.1f} to {100 * (values.max() / exact - 1):+.1f} %"
+        for name, values, exact in zip(
+            names, np.transpose(periods), published, strict=True
+        )
+    ]
+    return "; ".join([*figures, case.health()])
 
 
 def plot_tips(
@@ -64,22 +77,9 @@ def turek_hron_fsi2(run: Runner, figure: Figure) -> Iterator[str]:
     cases = {}
     for spacing in (0.01, 0.005):
         case = cases[f"spacing {spacing}"] = run(str(spacing), spacing=spacing)
-        yield f"{spacing}: {flapping(case, FSI2)}"
+        yield f"{spacing}: {flapping(case, FSI2, 8.5)}"
     plot_tips(figure.subplots(), cases, 1.3, FSI2[0])
     yield papers_coupling(run, case, 4e-5, 2 * 145, 13_000)
-
-
-def turek_hron_fsi2_fine(run: Runner, _: Figure) -> Iterator[str]:
-    run = Runner("turek-hron-fsi2", run.results, run.options)
-    case = run("0.002", spacing=0.002)
-    yield f"0.002: {flapping(case, FSI2)}"
-    later = Case(run.folder("difference"))
-    if not later.folder.exists():
-        shutil.copytree(case.folder, later.folder)
-        force = '[numerics]\npressure_force = "difference"\n\n[output]'
-        later.edit(("[output]", force))
-    later.run(*run.options, "--end-time", 14)
-    yield f"continued with the difference of pressures: {flapping(later, FSI2)}"
 
 
 def turek_hron_fsi3(run: Runner, figure: Figure) -> Iterator[str]:
@@ -87,7 +87,7 @@ def turek_hron_fsi3(run: Runner, figure: Figure) -> Iterator[str]:
     if case := run.on_upstream("upstream"):
         cases["preCICE's XML"] = case.run(*run.options, "--end-time", 5)
     for name, case in cases.items():
-        yield f"{name}: {flapping(case, FSI3)}"
+        yield f"{name}: {flapping(case, FSI3, 3.8)}"
     plot_tips(figure.subplots(), cases, 1.47, FSI3[0])
 
 
@@ -149,5 +149,4 @@ STUDIES = [
     turek_hron_fsi3,
     turek_hron_fsi2,
     balloon,
-    turek_hron_fsi2_fine,
 ]
