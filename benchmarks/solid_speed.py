@@ -81,8 +81,8 @@ def shell_deck(cells: list[int]) -> str:
     lines = ["*NODE, NSET=Nall"]
     for (i, j), n in numbers.items():
         angle = j / (2 * cells[1])
-        y, z = radius * math.sin(angle), radius * math.cos(angle)
-        lines.append(f"{n},{i * EDGE / 2:.9f},{y:.9f},{z:.9f}")
+        across, up = radius * math.sin(angle), radius * math.cos(angle)
+        lines.append(f"{n},{i * EDGE / 2:.9f},{across:.9f},{up:.9f}")
     lines += ["*ELEMENT, TYPE=S8R, ELSET=Eall", *elements, "*NSET, NSET=Root"]
     lines += [str(n) for at, n in numbers.items() if at[0] == 0]
     history = HISTORY.replace("*SOLID", "*SHELL").replace("Root, 1, 3", "Root, 1, 6")
