@@ -20,15 +20,21 @@ def womersley(run: Runner, figure: Figure) -> Iterator[str]:
         r, u = np.hypot(*frame.points.T[1:]), frame.point_data["velocity"][:, 0]
         phase = np.exp(2j * np.pi * time)
         exact = (-1j * (1 - jv(0, k * r) / jv(0, k / 2)) * phase).real
-        errors.append(abs(u - exact).max())
+        errors.append(
+            [
+                abs(u - exact)[part].max()
+                for part in (abs(frame.points[:, 0] - 0.5) < 0.25, r >= 0)
+            ]
+        )
         order = np.argsort(r)[::40]
         profiles.plot(r[order], u[order], ".", markersize=3)
         profiles.plot(r[order], exact[order], "k", linewidth=0.5)
         walls = meshio.read(case.output / f"walls_{round(8 * time):06}.vtu")
-        inner = abs(walls.points[:, 0] - 0.25) < 0.2
+        inner = abs(walls.points[:, 0] - 0.5) < 0.25
         measured.append(walls.point_data["wall_shear_stress"][inner, 0].mean())
     peak = abs(1 - 1 / jv(0, k / 2))
-    yield f"largest error of any particle {100 * max(errors) / peak:.2f} % of the peak"
+    middle, whole = 100 * np.max(errors, axis=0) / peak
+    yield f"largest error of the velocity: {middle:.2f} % of the peak in the middle half, {whole:.2f} % anywhere"
     error = abs(measured - (shear * np.exp(2j * np.pi * times)).real).max()
     yield f"largest error of the wall shear stress {100 * error / abs(shear):.2f} % of its amplitude"
     cycle = np.linspace(3, 4)
