@@ -184,10 +184,13 @@ impl<const D: usize> Scene<'_, D> {
         });
         let places = [self.place, self.model.domain.bounds.centre()];
         let what = match (opening, wall) {
-            (Some(opening), _) => format!(
-                "the expression of the opening `{}`",
-                opening.name.as_deref().unwrap_or_default()
-            ),
+            (Some(opening), _) => match opening.aperture.as_side() {
+                Some(side) => format!("the expression of the opening at {side}"),
+                None => format!(
+                    "the expression of the opening `{}`",
+                    opening.name.as_deref().unwrap_or_default()
+                ),
+            },
             (_, Some(wall)) => format!("the motion of the wall `{}`", wall.name),
             _ if places
                 .iter()

@@ -156,7 +156,9 @@ impl<R: Real, const D: usize> BoundaryPass<'_, R, D> {
             &particles.position.vector(slot),
             particles.velocity.vector(slot),
         );
-        let is_deep = opening.aperture.depth(x) < -FELT * opening.layer;
+        // Where a surface passes the mouth, the fit could turn such a particle back.
+        let is_deep =
+            !self.context.model.has_surface && opening.aperture.depth(x) < -FELT * opening.layer;
         if matches!(opening.condition, Condition::Velocity(_))
             || (own.dot(&opening.aperture.inward) < 0.0 && !is_deep)
         {
