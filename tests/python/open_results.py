@@ -66,7 +66,7 @@ def open_table(path):
     names = set()
     for row in rows:
         for column, value in row.items():
-            if column in ("wall", "probe", "support", "gauge"):
+            if column in ("wall", "probe", "support", "gauge", "opening"):
                 names.add(value)
             else:
                 float(value)

@@ -26,12 +26,16 @@ fn a_depth_and_a_thickness_that_differ_are_refused() {
 
 #[test]
 fn a_depth_and_a_thickness_that_agree_give_the_right_deflection() {
-    let case = flap("depth = 0.2", "thickness = 0.2");
-    assert_no_warning(&run(&mut case.glissade("run", "--backend embedded")));
-    let late = &probe(&case, "ux")[201..];
-    let mean = late.iter().sum::<f64>() / late.len() as f64;
-    // That of a depth and a thickness of 1.
-    assert!((mean / 0.628e-3 - 1.0).abs() < 0.03, "{mean}");
+    let [thin, unit] = [0.2, 1.0].map(|size| {
+        let case = flap(&format!("depth = {size}"), &format!("thickness = {size}"));
+        assert_no_warning(&run(&mut case.glissade("run", "--backend embedded")));
+        let late = &probe(&case, "ux")[201..];
+        late.iter().sum::<f64>() / late.len() as f64
+    });
+    assert!(
+        unit > 5e-4 && (thin / unit - 1.0).abs() < 0.01,
+        "{thin} and {unit}"
+    );
 }
 
 #[test]

@@ -350,7 +350,15 @@ fn restart_files_of_format_version_1_still_resume() {
     whole.copy(&folder, "", |name| name != "restart");
     run(&mut stored.glissade("run", "--resume --end-time 0.4"))
         .expect(0, &["resuming from t = 0.3"]);
-    run(&mut whole.glissade("run", "--end-time 0.4")).expect(0, &[]);
+    // Up to the stored time, it has the pressure force that was then the default.
+    let (toml, symmetric) = (
+        "fluid-sph/fluid.toml",
+        "[numerics]\npressure_force = 'symmetric'\n[output]",
+    );
+    whole.edit(toml, "[output]", symmetric);
+    run(&mut whole.glissade("run", "--end-time 0.3")).expect(0, &[]);
+    whole.edit(toml, symmetric, "[output]");
+    run(&mut whole.glissade("run", "--resume --end-time 0.4")).expect(0, &[]);
     let (resumed, all) = (
         stored.column(TIP, "Displacement0"),
         whole.column(TIP, "Displacement0"),

@@ -230,6 +230,9 @@ fn mixed_precision_follows_double_precision_far_from_the_origin() {
             min: model.domain.bounds.min.add_scalar(1e4),
             max: model.domain.bounds.max.add_scalar(1e4),
         };
+        for opening in &mut model.openings {
+            opening.aperture.centre.add_scalar_mut(1e4);
+        }
         let walls = plates(&model, 1);
         let mut flow = start::<R, 2>(
             model,

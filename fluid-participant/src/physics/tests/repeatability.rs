@@ -71,7 +71,8 @@ fn steps_and_checkpoints_allocate_nothing() {
             flow.restore(&checkpoint);
             flow.save(&mut checkpoint);
         };
-        (0..8).for_each(|_| window());
+        // The storage of projections is handed round the clusters, until each piece has held the most.
+        (0..40).for_each(|_| window());
         assert_eq!(allocation_counter::measure(window).count_total, 0);
     });
 }
