@@ -37,8 +37,8 @@ fn rigid_parts_move_as_in_calculix() {
         ("thrown", "ELSET=Outer", thrown),
     ];
     compare(cases.map(|(name, set, steps)| (name, beam::deck("C3D8I", &(rigid(set) + &steps)))));
-    let steps =
-        rigid("NSET=Tip") + "*STEP\n*STATIC\n*CLOAD\n9001, 3, 0.1\n9002, 1, 0.1\n*END STEP\n";
+    let steps = rigid("NSET=Tip")
+        + "*BOUNDARY\nRoot, 1, 6\n*STEP\n*STATIC\n*CLOAD\n9001, 3, 0.1\n9002, 1, 0.1\n*END STEP\n";
     compare_within(1e-2, [("shell", plate::deck("S8R", plate::CURVED, &steps))]);
 }
 
