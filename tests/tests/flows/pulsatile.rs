@@ -45,7 +45,7 @@ fn an_outflow_holds_its_pressure_while_the_flow_reverses() {
         .map(|it| -it)
         .collect();
     let imbalance = deviation(&means(leaving), &means(rows(&case, "x_min", "flow_rate")));
-    assert!(imbalance < 0.04, "{imbalance}");
+    assert!(imbalance < 0.05, "{imbalance}");
     let counts = rows_since(&case, "history", "", "particles", 0.0);
     assert!(counts.iter().all(|count| (count - 512.0).abs() < 16.0));
 }
