@@ -19,7 +19,7 @@ pub(crate) struct Args {
     dir: Option<PathBuf>,
 }
 
-fn names() -> Vec<&'static str> {
+pub(crate) fn names() -> Vec<&'static str> {
     let mut names: Vec<_> = FILES.iter().map(|file| file.0).collect();
     names.dedup();
     names

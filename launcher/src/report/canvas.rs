@@ -1,71 +1,28 @@
 //! A picture with a palette and a depth buffer.
 
-use super::Field;
+use std::ops::Range;
 
-/// The palette: the paper, then shades of grey from dark to light, then the colour scale.
-const PAPER: u8 = 0;
-const SHADES: u8 = 24;
-const LEVELS: u8 = 48;
+use noto_sans_mono_bitmap::{FontWeight, RasterHeight, get_raster, get_raster_width};
 
-/// The grey for a brightness from 0 to 1.
-pub(super) fn shade(brightness: f64) -> u8 {
-    1 + (brightness.clamp(0.0, 1.0) * f64::from(SHADES - 1)).round() as u8
-}
+use super::field::Field;
+use super::palette::{PAPER, palette, shade};
 
-/// The colour for a place from 0 to 1 on the scale.
-pub(super) fn level(fraction: f64) -> u8 {
-    1 + SHADES + (fraction.clamp(0.0, 1.0) * f64::from(LEVELS - 1)).round() as u8
-}
+/// The size of a letter, in pixels.
+pub(super) const LETTER: [f64; 2] = [
+    get_raster_width(FontWeight::Regular, RasterHeight::Size16) as f64,
+    16.0,
+];
 
-/// Evenly spaced colours of a field's scale. Each reads without telling red from green.
-pub(super) fn stops(field: Field) -> &'static [[u8; 3]] {
-    match field {
-        Field::Vorticity => &[
-            [18, 62, 140],
-            [86, 156, 214],
-            [238, 238, 236],
-            [236, 138, 82],
-            [160, 24, 34],
-        ],
-        Field::Pressure => &[
-            [58, 36, 120],
-            [140, 52, 148],
-            [214, 86, 112],
-            [248, 152, 70],
-            [250, 232, 130],
-        ],
-        Field::Speed | Field::Displacement => &[
-            [40, 62, 148],
-            [36, 126, 178],
-            [52, 180, 164],
-            [160, 216, 108],
-            [252, 236, 96],
-        ],
-    }
-}
-
-fn palette(field: Field) -> Vec<u8> {
-    let ramp = |stops: &'static [[u8; 3]], count: u8| {
-        (0..count).flat_map(move |index| {
-            let at = f64::from(index) / f64::from(count - 1) * (stops.len() - 1) as f64;
-            let first = (at as usize).min(stops.len() - 2);
-            let (a, b) = (stops[first].map(f64::from), stops[first + 1].map(f64::from));
-            [0, 1, 2].map(|i| (a[i] + (b[i] - a[i]) * (at - first as f64)).round() as u8)
-        })
-    };
-    let greys = ramp(&[[16, 18, 24], [226, 228, 232]], SHADES);
-    [255; 3]
-        .into_iter()
-        .chain(greys)
-        .chain(ramp(stops(field), LEVELS))
-        .collect()
-}
+/// Less ink than this, out of 255, is lighter than the lightest grey.
+const FAINTEST_INK: u8 = 16;
 
 /// Pixels to the right, pixels down, and pixels towards the viewer.
 pub(super) type Spot = [f64; 3];
 
 pub(super) struct Canvas {
     size: [usize; 2],
+    /// The columns and rows that shapes are confined to.
+    pub window: [Range<usize>; 2],
     pixels: Vec<u8>,
     nearness: Vec<f32>,
 }
@@ -75,9 +32,15 @@ impl Canvas {
         let count = size[0] * size[1];
         Self {
             size,
+            window: size.map(|length| 0..length),
             pixels: vec![PAPER; count],
             nearness: vec![f32::MIN; count],
         }
+    }
+
+    /// Lets shapes reach the whole picture again.
+    pub(super) fn open_margins(&mut self) {
+        self.window = self.size.map(|length| 0..length);
     }
 
     /// Offers each pixel of a box to `paint`, which gives a nearness and a colour for its centre.
@@ -88,7 +51,8 @@ impl Canvas {
                 values().fold(f64::MAX, f64::min),
                 values().fold(f64::MIN, f64::max),
             );
-            (low - margin) as usize..((high + margin).ceil() as usize).min(self.size[axis])
+            let Range { start, end } = self.window[axis];
+            ((low - margin) as usize).max(start)..((high + margin).ceil() as usize).min(end)
         });
         for row in rows {
             for column in columns.clone() {
@@ -110,14 +74,30 @@ impl Canvas {
         });
     }
 
-    /// A line in front of everything else.
-    pub(super) fn line(&mut self, [a, b]: [Spot; 2], width: f64, colour: u8) {
+    /// `colour` gets each pixel's place along the line, from 0 to 1.
+    pub(super) fn line(&mut self, [a, b]: [Spot; 2], width: f64, colour: impl Fn(f64) -> u8) {
         let (dx, dy) = (b[0] - a[0], b[1] - a[1]);
         self.fill(&[a, b], width, |x, y| {
             let along = (((x - a[0]) * dx + (y - a[1]) * dy) / (dx * dx + dy * dy)).clamp(0.0, 1.0);
             let distance = (x - a[0] - along * dx).hypot(y - a[1] - along * dy);
-            (distance <= 0.5 * width).then_some((f64::from(f32::MAX), colour))
+            (distance <= 0.5 * width).then(|| (a[2] + along * (b[2] - a[2]), colour(along)))
         });
+    }
+
+    /// Text that is centred on `y`. `anchor` is the share of it that lies to the left of `x`.
+    pub(super) fn text(&mut self, text: &str, [x, y]: [f64; 2], anchor: f64) {
+        let left = x - anchor * LETTER[0] * text.chars().count() as f64;
+        let [left, top] = [left, y - 0.5 * LETTER[1]].map(|it| it.round() as usize);
+        let raster = |letter| get_raster(letter, FontWeight::Regular, RasterHeight::Size16);
+        let glyphs = text.chars().filter_map(|it| raster(it).or(raster('?')));
+        for (index, glyph) in glyphs.enumerate() {
+            for (row, inks) in (top..self.size[1]).zip(glyph.rows()) {
+                let columns = left + index * glyph.width()..self.size[0];
+                for (column, &ink) in columns.zip(inks).filter(|it| *it.1 > FAINTEST_INK) {
+                    self.pixels[row * self.size[0] + column] = shade(1.1 - f64::from(ink) / 230.0);
+                }
+            }
+        }
     }
 
     /// `colour` gets the corners' weights at each pixel, and may leave the pixel out.
@@ -140,11 +120,15 @@ impl Canvas {
         });
     }
 
-    pub(super) fn png(&self, field: Field) -> Vec<u8> {
+    /// `field` is the fluid's. In a layer, the paper lets what lies beneath show.
+    pub(super) fn png(&self, field: &Field, is_layer: bool) -> Vec<u8> {
         let mut bytes = Vec::new();
         let mut encoder = png::Encoder::new(&mut bytes, self.size[0] as u32, self.size[1] as u32);
         encoder.set_color(png::ColorType::Indexed);
         encoder.set_palette(palette(field));
+        if is_layer {
+            encoder.set_trns(vec![0]);
+        }
         encoder.set_deflate_compression(png::DeflateCompression::Level(6));
         encoder.set_filter(png::Filter::NoFilter);
         let written = encoder

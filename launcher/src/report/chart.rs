@@ -2,6 +2,7 @@
 
 use std::fmt::{self, Display};
 
+use super::axis::Axis;
 use super::html::Text;
 use crate::reference::figure;
 
@@ -12,8 +13,9 @@ const PLOT: [f64; 4] = [66.0, 546.0, 10.0, 208.0];
 /// A longer line is reduced to the lowest and highest point in each of this many stretches.
 const STRETCHES: usize = 700;
 
-/// How many colours the style sheet has for lines.
+/// How many colours the style sheet has for lines, and how many dash patterns for runs.
 const COLOURS: usize = 8;
+const PATTERNS: usize = 4;
 
 /// The label of an axis that the animation's time is marked on.
 pub(super) const TIME: &str = "time";
@@ -22,71 +24,47 @@ pub(super) struct Chart {
     pub title: String,
     pub x_label: &'static str,
     pub lines: Vec<Line>,
+    /// Where the method's range ends. It is marked if the lines reach it.
+    pub limit: Option<f64>,
 }
 
 pub(super) struct Line {
     /// Empty where the chart's title says it all.
     pub name: String,
     pub points: Vec<(f64, f64)>,
+    /// Which of the compared runs it is from.
+    pub run: usize,
+}
+
+impl Chart {
+    pub(super) fn new(title: impl Into<String>, x_label: &'static str, lines: Vec<Line>) -> Self {
+        Self {
+            title: title.into(),
+            x_label,
+            lines,
+            limit: None,
+        }
+    }
+
+    /// The style sheet's classes for a line.
+    fn style(&self, index: usize) -> String {
+        let run = self.lines[index].run;
+        format!("c{} r{}", index % COLOURS, run % PATTERNS)
+    }
+}
+
+impl Line {
+    pub(super) fn new(name: &str, points: Vec<(f64, f64)>) -> Self {
+        Self {
+            name: name.to_owned(),
+            points,
+            run: 0,
+        }
+    }
 }
 
 fn is_drawn(point: &(f64, f64)) -> bool {
     point.0.abs() < 1e300 && point.1.abs() < 1e300
-}
-
-struct Axis {
-    low: f64,
-    high: f64,
-    step: f64,
-}
-
-impl Axis {
-    /// An axis over `values`, with `slack` of their range free at each end.
-    fn over(values: impl Iterator<Item = f64>, slack: f64) -> Self {
-        let (low, high) = values
-            .fold(None, |all, x| {
-                all.map_or(Some((x, x)), |(low, high): (f64, f64)| {
-                    Some((low.min(x), high.max(x)))
-                })
-            })
-            .unwrap_or_default();
-        let margin = match high - low {
-            range if range > 1e-9 * high.abs().max(1e-200) => slack * range,
-            _ if high.abs() < 1e-200 => 1.0,
-            _ => 0.1 * high.abs(),
-        };
-        let (low, high) = (low - margin, high + margin);
-        let rough = (high - low) / 6.0;
-        let power = 10_f64.powf(rough.log10().floor());
-        let step = [1.0, 2.0, 5.0]
-            .into_iter()
-            .find(|m| m * power >= rough)
-            .unwrap_or(10.0)
-            * power;
-        Self { low, high, step }
-    }
-
-    fn ticks(&self) -> impl Iterator<Item = (f64, String)> {
-        let numbers = (self.low / self.step - 1e-6).ceil() as i64
-            ..=(self.high / self.step + 1e-6).floor() as i64;
-        numbers.map(|number| {
-            let value = number as f64 * self.step;
-            let rounded = format!("{value:.11e}").parse().unwrap_or(value);
-            let is_plain = value == 0.0 || (1e-4..1e6).contains(&value.abs());
-            (
-                value,
-                if is_plain {
-                    format!("{rounded}")
-                } else {
-                    format!("{rounded:e}")
-                },
-            )
-        })
-    }
-
-    fn place(&self, value: f64, from: f64, to: f64) -> f64 {
-        from + (to - from) * (value - self.low) / (self.high - self.low)
-    }
 }
 
 /// Keeps every peak that a pixel could show.
@@ -160,9 +138,21 @@ impl Display for Chart {
             f,
             r#"<text x="{x}" y="{y}" text-anchor="middle">{label}</text>"#
         )?;
+        if let Some(limit) = self.limit.filter(|it| (ys.low..ys.high).contains(it)) {
+            let y = ys.place(limit, bottom, top);
+            write!(f, r#"<path class="limit" d="M{left} {y:.1}H{right}"/>"#)?;
+            write!(
+                f,
+                r#"<text class="limit" x="{right}" y="{y:.1}" dy="14" text-anchor="end">the method's range ends here</text>"#
+            )?;
+        }
         for (index, points) in lines.iter().enumerate() {
             let dot = if points.len() == 1 { " dot" } else { "" };
-            write!(f, r#"<polyline class="c{}{dot}" points=""#, index % COLOURS)?;
+            write!(
+                f,
+                r#"<polyline class="{}{dot}" points=""#,
+                self.style(index)
+            )?;
             // The last point is repeated, so that a single one shows.
             for &(x, y) in points.iter().chain(points.last()) {
                 write!(
@@ -187,8 +177,8 @@ impl Display for Chart {
                 .map_or(String::new(), |point| figure(point.1));
             write!(
                 f,
-                r#"<li class="c{}" title="ends at {last}"><span>{}</span></li>"#,
-                index % COLOURS,
+                r#"<li class="{}" title="ends at {last}"><span>{}</span></li>"#,
+                self.style(index),
                 Text(&line.name)
             )?;
         }
@@ -207,27 +197,5 @@ mod tests {
         let kept = reduced(&points);
         assert!(kept.len() <= 2 * STRETCHES && kept.iter().all(is_drawn));
         assert!(kept.contains(&(777.0, 5.0)) && kept.contains(&(778.0, -3.0)));
-    }
-
-    #[test]
-    fn any_values_get_a_few_round_ticks() {
-        let labels = |values: &[f64]| {
-            let axis = Axis::over(values.iter().copied(), 0.0);
-            axis.ticks().map(|tick| tick.1).collect::<Vec<_>>()
-        };
-        assert_eq!(
-            labels(&[0.0, 0.5]),
-            ["0", "0.1", "0.2", "0.3", "0.4", "0.5"]
-        );
-        for values in [
-            &[][..],
-            &[0.0],
-            &[7.0, 7.0],
-            &[-1e299, 1e299],
-            &[0.0, 1e-320],
-            &[1e3, 1e3 + 1e-4],
-        ] {
-            assert!((2..=7).contains(&labels(values).len()), "{values:?}");
-        }
     }
 }

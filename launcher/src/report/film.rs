@@ -1,12 +1,14 @@
-//! A recording as pictures.
+//! Chooses the frames, the camera and the colour scales of an animation or a single picture.
 
 use glissade_formats::InputError;
 
-use super::Field;
+use super::field::{Field, Scale};
+use super::labels::{self, LEGEND_ROW};
+use super::reel::Reel;
 use super::scene::{Recording, Scene};
-use super::view::{self, Bounds, View};
+use super::view::{Bounds, View};
 
-/// The pictures take about this many bytes at most, which decides how many frames are shown.
+/// The frames take about this many bytes at most, which decides how many are shown.
 const BUDGET: usize = 18_000_000;
 const FEWEST_FRAMES: usize = 12;
 const MOST_FRAMES: usize = 200;
@@ -15,18 +17,28 @@ const MOST_FRAMES: usize = 200;
 const SURVEYED_FRAMES: usize = 16;
 const SURVEYED_VALUES: usize = 20_000;
 
-pub(super) struct Film {
-    pub view: View,
-    /// Never empty, nor is `tracks`.
-    pub times: Vec<f64>,
-    pub tracks: Vec<Track>,
+/// What to show.
+pub(super) struct Setting {
+    pub recording: Recording,
+    /// The fluid's come first.
+    pub fields: Vec<Field>,
+    /// The largest, in pixels.
+    pub width: usize,
 }
 
-/// One field's PNG picture for each time.
-pub(super) struct Track {
-    pub field: Field,
-    pub range: [f64; 2],
-    pub pictures: Vec<Vec<u8>>,
+pub(super) struct Film {
+    pub view: View,
+    pub scales: Vec<Scale>,
+    /// Never empty.
+    pub times: Vec<f64>,
+    pub reel: Reel,
+}
+
+/// The last frame, with its legend.
+pub(super) struct Still {
+    pub png: Vec<u8>,
+    pub scales: Vec<Scale>,
+    pub time: f64,
 }
 
 /// At most `count` times at an even stride, ending with the last.
@@ -35,115 +47,100 @@ fn thinned(times: &[f64], count: usize) -> Vec<f64> {
     times.iter().copied().rev().step_by(stride).rev().collect()
 }
 
-/// The scenes that can be read. The others' faults are noted, once each.
-fn scenes<'a>(
-    recording: &'a Recording,
-    times: &'a [f64],
-    faults: &'a mut Vec<InputError>,
-) -> impl Iterator<Item = (f64, Scene)> {
-    times
-        .iter()
-        .filter_map(move |&time| match recording.scene(time) {
-            Ok(scene) => Some((time, scene)),
-            Err(fault) => {
-                if !faults.contains(&fault) {
-                    faults.push(fault);
-                }
-                None
-            }
+impl Setting {
+    /// The scenes that can be read. The others' faults are noted, once each.
+    fn scenes<'a>(
+        &'a self,
+        times: &'a [f64],
+        faults: &'a mut Vec<InputError>,
+    ) -> impl Iterator<Item = (f64, Scene)> {
+        times.iter().filter_map(move |&time| {
+            let note = |fault| faults.extend((!faults.contains(&fault)).then_some(fault));
+            Some((time, self.recording.scene(time).map_err(note).ok()?))
         })
+    }
+
+    /// Fits the camera and the colour scales to some scenes.
+    fn survey(
+        &self,
+        fields: Vec<Field>,
+        scenes: impl Iterator<Item = impl std::borrow::Borrow<Scene>>,
+    ) -> Option<(View, Vec<Scale>)> {
+        let (mut matter, mut walls, mut spacing) = (None, Bounds::EMPTY, 0.0);
+        let mut values = vec![Vec::new(); fields.len()];
+        for scene in scenes {
+            let scene = scene.borrow();
+            let so_far = matter.unwrap_or(Bounds::EMPTY).with(&scene.solid.points);
+            matter = Some(so_far.with(&scene.particles.points));
+            walls = walls.with(&scene.walls.points);
+            spacing = scene.spacings.iter().copied().fold(spacing, f64::max);
+            for (field, values) in fields.iter().zip(&mut values) {
+                let all = field.values(scene);
+                values.extend(all.iter().step_by(all.len() / SURVEYED_VALUES + 1));
+            }
+        }
+        let scales = fields.into_iter().zip(values);
+        let mut scales: Vec<_> = scales.map(|it| Scale::fitted(it.0, it.1)).collect();
+        // Rigid bodies have no stress.
+        if scales.iter().any(|it| it.field == Field::Displacement) {
+            scales.retain(|it| it.field != Field::Stress || it.range[1] > 0.0);
+        }
+        Some((View::new(matter?, walls, spacing, self.width), scales))
+    }
+
+    /// In the first field of the fluid and the first of the solid.
+    pub(super) fn still(&self, faults: &mut Vec<InputError>) -> Option<Still> {
+        let mut fields = self.fields.clone();
+        fields.dedup_by_key(|field| field.is_of_solid());
+        let last = thinned(self.recording.times(), 1);
+        let (time, scene) = self.scenes(&last, faults).next()?;
+        let (view, scales) = self.survey(fields, [&scene].into_iter())?;
+        let mut canvas = view.canvas(scales.len() * LEGEND_ROW);
+        view.draw_walls(&mut canvas, &scene);
+        for scale in &scales {
+            let fractions = scale.fractions(&scene);
+            match scale.field.is_of_solid() {
+                true => view.draw_solid(&mut canvas, &scene, &fractions),
+                false => view.draw_particles(&mut canvas, &scene, &fractions),
+            }
+        }
+        labels::axes(&mut canvas, &view);
+        labels::legend(&mut canvas, &view, &scales, time);
+        let png = canvas.png(&scales.first()?.field, false);
+        Some(Still { png, scales, time })
+    }
 }
 
 impl Film {
-    pub(super) fn whole(
-        recording: &Recording,
-        fields: &[Field],
-        faults: &mut Vec<InputError>,
-    ) -> Option<Self> {
+    pub(super) fn shoot(setting: &Setting, faults: &mut Vec<InputError>) -> Option<Self> {
+        let all = setting.recording.times();
         // A solid alone is quick to read, and has no walls around it to frame its whole swing.
-        let is_solid = fields == [Field::Displacement];
-        let mut surveyed = thinned(
-            recording.times(),
-            if is_solid {
-                MOST_FRAMES
-            } else {
-                SURVEYED_FRAMES
-            },
-        );
-        surveyed.insert(0, *recording.times().first()?);
-        let mut film = Self::prepare(recording, &surveyed, fields, faults)?;
-        // The last frame is usually the richest, so it tells how many fit.
-        film.shoot(recording, &thinned(&surveyed, 1), faults);
-        let bytes: usize = film
-            .tracks
-            .iter()
-            .flat_map(|track| &track.pictures)
-            .map(Vec::len)
-            .sum();
-        let count = (BUDGET / bytes.max(1)).clamp(FEWEST_FRAMES, MOST_FRAMES);
-        film.shoot(recording, &thinned(recording.times(), count), faults);
-        (!film.times.is_empty()).then_some(film)
-    }
-
-    pub(super) fn last_frame(
-        recording: &Recording,
-        fields: &[Field],
-        faults: &mut Vec<InputError>,
-    ) -> Option<Self> {
-        let last = thinned(recording.times(), 1);
-        let mut film = Self::prepare(recording, &last, &fields[..1], faults)?;
-        film.shoot(recording, &last, faults);
-        (!film.times.is_empty()).then_some(film)
-    }
-
-    /// Fits the camera and the colour scales to the scenes at `times`.
-    fn prepare(
-        recording: &Recording,
-        times: &[f64],
-        fields: &[Field],
-        faults: &mut Vec<InputError>,
-    ) -> Option<Self> {
-        let (mut matter, mut walls, mut spacing) = (None, Vec::new(), None);
-        let mut values = vec![Vec::new(); fields.len()];
-        for (_, scene) in scenes(recording, times, faults) {
-            spacing = spacing.or_else(|| view::spacing(&scene.particles.points));
-            let solids = scene.solids.iter().flat_map(|solid| &solid.mesh.points);
-            matter = Some(
-                matter
-                    .unwrap_or(Bounds::EMPTY)
-                    .with(solids)
-                    .with(&scene.particles.points),
-            );
-            for (field, values) in fields.iter().zip(&mut values) {
-                let all = field.values(&scene, spacing.unwrap_or(1.0));
-                values.extend(all.iter().step_by(all.len() / SURVEYED_VALUES + 1));
-            }
-            walls.extend(scene.walls.points);
-        }
-        let track = |(&field, values): (&Field, _)| Track {
-            field,
-            range: field.range(values),
-            pictures: Vec::new(),
+        let count = match setting.fields.iter().all(Field::is_of_solid) {
+            true => MOST_FRAMES,
+            false => SURVEYED_FRAMES,
         };
-        Some(Self {
-            view: View::new(matter?, &walls, spacing),
-            times: Vec::new(),
-            tracks: fields.iter().zip(values).map(track).collect(),
-        })
-    }
+        let mut surveyed = thinned(all, count);
+        surveyed.insert(0, *all.first()?);
+        surveyed.dedup();
+        let scenes = setting.scenes(&surveyed, faults).map(|it| it.1);
+        let (view, scales) = setting.survey(setting.fields.clone(), scenes)?;
 
-    /// Replaces the pictures by those at `times`.
-    fn shoot(&mut self, recording: &Recording, times: &[f64], faults: &mut Vec<InputError>) {
-        self.times.clear();
-        self.tracks
-            .iter_mut()
-            .for_each(|track| track.pictures.clear());
-        for (time, scene) in scenes(recording, times, faults) {
-            self.times.push(time);
-            for track in &mut self.tracks {
-                let canvas = self.view.draw(&scene, track.field, track.range);
-                track.pictures.push(canvas.png(track.field));
-            }
+        // The last frame is usually the richest, so it tells how many fit.
+        let mut trial = Reel::default();
+        for (_, scene) in setting.scenes(&thinned(all, 1), faults) {
+            trial.add(&view, &scales, &scene);
         }
+        let count = (BUDGET / trial.bytes().max(1)).clamp(FEWEST_FRAMES, MOST_FRAMES);
+        let (mut reel, mut times) = (Reel::default(), Vec::new());
+        for (time, scene) in setting.scenes(&thinned(all, count), faults) {
+            reel.add(&view, &scales, &scene);
+            times.push(time);
+        }
+        (!times.is_empty()).then_some(Self {
+            view,
+            scales,
+            times,
+            reel,
+        })
     }
 }

@@ -1,24 +1,34 @@
 //! `glissade report`.
 
+mod axis;
 mod canvas;
 mod chart;
 mod field;
 mod film;
+mod health;
 mod html;
+mod labels;
+mod logs;
+mod mesh;
 mod page;
+mod palette;
+mod player;
 mod plots;
+mod reel;
+mod results;
 mod scene;
+mod tables;
 mod view;
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use glissade_coupling::Error;
 use glissade_coupling::supervision::{say, short};
 use glissade_formats::output::write_atomic;
 use glissade_formats::{InputError, parse_number};
 
-use self::field::Field;
-use self::film::Film;
+use self::film::{Film, Setting};
+use self::results::Results;
 use self::scene::Recording;
 use crate::case::{Case, Selection};
 use crate::reference::{Reference, figure};
@@ -33,12 +43,21 @@ pub(crate) struct Args {
     /// End the animation at this time
     #[arg(long, value_name = "T", value_parser = parse_number)]
     to: Option<f64>,
-    /// Colour by this field only
-    #[arg(long)]
-    field: Option<Field>,
+    /// Colour the fluid only by speed, pressure, vorticity (2D) or another of its arrays, or the
+    /// solid only by displacement or stress. Repeat it for both
+    #[arg(long, value_name = "NAME")]
+    field: Vec<String>,
+    /// Lay another run over the charts: a case's folder, or an earlier run of this case such as
+    /// output-1. Repeat it for several
+    #[arg(long, value_name = "RUN", conflicts_with = "picture")]
+    compare: Vec<PathBuf>,
     /// Write the animation's last frame as a PNG file, in place of the page
     #[arg(long, value_name = "FILE")]
     picture: Option<PathBuf>,
+    /// The largest width of the pictures
+    #[arg(long, value_name = "PIXELS", default_value_t = 1280)]
+    #[arg(value_parser = clap::value_parser!(u16).range(view::NARROWEST as i64..=8000))]
+    width: u16,
 }
 
 pub(crate) fn report(args: Args) -> Result<(), Error> {
@@ -51,41 +70,39 @@ pub(crate) fn report(args: Args) -> Result<(), Error> {
         let error = InputError::new("no frame lies between --from and --to").in_file(&case.dir);
         return Err(error.remedy("widen the range").into());
     }
-    let fields = recording.fields(args.field)?;
-    let no_results = || {
-        let error = InputError::new("the case has no results to show").in_file(&case.dir);
-        error.remedy("run it first, with `glissade run`")
+    let setting = Setting {
+        fields: recording.fields(&args.field)?,
+        recording,
+        width: args.width.into(),
+    };
+    let no_results = |faults: Vec<InputError>| {
+        faults.into_iter().next().unwrap_or_else(|| {
+            let error = InputError::new("the case has no results to show").in_file(&case.dir);
+            error.remedy("run it first, with `glissade run`")
+        })
     };
 
     if let Some(path) = args.picture {
-        let film = Film::last_frame(&recording, &fields, &mut faults);
-        let film = film.ok_or_else(|| faults.pop().unwrap_or_else(no_results))?;
-        let (track, time) = (&film.tracks[0], short(film.times[0]));
-        write_atomic(&path, &track.pictures[0])?;
-        let [low, high] = track.range.map(figure);
-        say(format_args!(
-            "wrote {}: {} from {low} to {high} at t = {time}",
-            path.display(),
-            track.field.name()
-        ));
-        return Ok(());
+        return match setting.still(&mut faults) {
+            Some(still) => write_picture(&path, &still),
+            None => Err(no_results(faults).into()),
+        };
     }
 
+    let mut runs = vec![Results::of(&case, "this run".to_owned(), &mut faults)];
+    for other in &args.compare {
+        runs.push(Results::named(other, &case, &mut faults)?);
+    }
     let content = page::Content {
-        film: Film::whole(&recording, &fields, &mut faults),
-        sections: plots::collect(&case, &mut faults),
-        summaries: page::summaries(&case, &mut faults),
+        film: Film::shoot(&setting, &mut faults),
+        sections: plots::collect(&runs, &mut faults),
         reference: reference.as_ref(),
         case: &case,
+        runs,
         faults,
     };
-    if content.film.is_none() && content.sections.is_empty() && content.summaries.is_empty() {
-        return Err(content
-            .faults
-            .into_iter()
-            .next()
-            .unwrap_or_else(no_results)
-            .into());
+    if content.film.is_none() && content.sections.is_empty() && content.runs[0].is_empty() {
+        return Err(no_results(content.faults).into());
     }
     for fault in &content.faults {
         say(format_args!("warning: {fault}"));
@@ -93,5 +110,20 @@ pub(crate) fn report(args: Args) -> Result<(), Error> {
     let path = case.dir.join("report.html");
     write_atomic(&path, content.to_string())?;
     say(format_args!("wrote {}", path.display()));
+    Ok(())
+}
+
+fn write_picture(path: &Path, still: &film::Still) -> Result<(), Error> {
+    write_atomic(path, &still.png)?;
+    let ranges = still.scales.iter().map(|scale| {
+        let [low, high] = scale.range.map(figure);
+        format!("{} from {low} to {high}", scale.field.name())
+    });
+    say(format_args!(
+        "wrote {}: {} at t = {}",
+        path.display(),
+        ranges.collect::<Vec<_>>().join(", "),
+        short(still.time)
+    ));
     Ok(())
 }

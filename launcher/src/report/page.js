@@ -1,4 +1,3 @@
-"use strict";
 
 // Each chart shows the coordinates under the pointer.
 const charts = [...document.querySelectorAll(".chart")].map((figure) => {
@@ -27,36 +26,41 @@ const charts = [...document.querySelectorAll(".chart")].map((figure) => {
 const film = document.getElementById("film");
 if (film) {
   const FRAME_MILLISECONDS = 90;
-  const [image, button, slider, clock, field] = ["img", "button", "input", "output", "select"].map(
-    (tag) => film.querySelector(tag),
-  );
-  const times = JSON.parse(film.dataset.times);
-  const tracks = [...film.querySelectorAll("script")].map((data) => data.textContent.trim().split("\n"));
+  const control = (name) => film.querySelector(`[name="${name}"]`);
+  const data = JSON.parse(film.querySelector('script[type="application/json"]').textContent);
+  const blobs = film.querySelector('script[type="text/plain"]').textContent.split("\n");
+  const [button, slider] = [film.querySelector("button"), control("frame")];
   let timer = null;
 
+  const showPictures = (frame) =>
+    film.querySelectorAll("img").forEach((image) => {
+      image.src = `data:image/png;base64,${blobs[frame.colours[control(image.className).value]]}`;
+    });
+  const draw = data.camera ? viewer(film.querySelector("canvas"), control, data, blobs) : showPictures;
   const show = () => {
-    const frame = slider.valueAsNumber;
-    image.src = tracks[field.selectedIndex][frame];
-    clock.textContent = `t = ${times[frame]}`;
-    film.querySelectorAll(".scale").forEach((scale, i) => (scale.hidden = i !== field.selectedIndex));
-    charts.forEach((chart) => chart.mark(times[frame]));
+    const time = data.times[slider.valueAsNumber];
+    const chosen = ["fluid", "solid"].map((part) => control(part)?.value);
+    draw(data.frames[slider.valueAsNumber]);
+    control("time").textContent = `t = ${time}`;
+    film.querySelectorAll(".scale").forEach((scale) => (scale.hidden = !chosen.includes(scale.dataset.index)));
+    charts.forEach((chart) => chart.mark(time));
+  };
+  // The next frame waits for this one, so a slow machine still answers the controls.
+  const play = (on) => {
+    clearTimeout(timer);
+    timer = on ? setTimeout(step, FRAME_MILLISECONDS) : null;
+    button.textContent = on ? "Pause" : "Play";
   };
   const step = () => {
-    slider.value = (slider.valueAsNumber + 1) % times.length;
+    slider.value = (slider.valueAsNumber + 1) % data.times.length;
     show();
-  };
-  const play = (on) => {
-    clearInterval(timer);
-    timer = on ? setInterval(step, FRAME_MILLISECONDS) : null;
-    button.textContent = on ? "Pause" : "Play";
+    play(true);
   };
 
   button.addEventListener("click", () => play(timer === null));
-  field.addEventListener("change", show);
-  slider.addEventListener("input", () => {
-    play(false);
-    show();
-  });
+  slider.addEventListener("input", () => play(false));
+  film.addEventListener("input", show);
+  addEventListener("resize", show);
   show();
-  play(times.length > 1 && !matchMedia("(prefers-reduced-motion: reduce)").matches);
+  play(data.times.length > 1 && !matchMedia("(prefers-reduced-motion: reduce)").matches);
 }

@@ -2,16 +2,15 @@
 
 use std::fmt::{self, Display, Formatter};
 
-use base64::display::Base64Display;
-use base64::engine::general_purpose::STANDARD;
 use glissade_coupling::supervision::{duration, short};
-use glissade_formats::{InputError, SETTINGS_LIMIT, Source};
+use glissade_formats::InputError;
 use serde_json::Value;
 
-use super::canvas::stops;
 use super::film::Film;
+use super::health::DensityError;
 use super::html::Text;
 use super::plots::Section;
+use super::results::Results;
 use crate::case::Case;
 use crate::reference::{Reference, figure};
 
@@ -21,26 +20,58 @@ const POLICY: &str =
 pub(super) struct Content<'a> {
     pub case: &'a Case,
     pub reference: Option<&'a Reference>,
-    /// Each participant's folder name and `summary.json`.
-    pub summaries: Vec<(String, Value)>,
+    /// The case's own, and then those that it is compared with.
+    pub runs: Vec<Results>,
     pub film: Option<Film>,
     pub sections: Vec<Section>,
     /// The result files that could not be read.
     pub faults: Vec<InputError>,
 }
 
-pub(super) fn summaries(case: &Case, faults: &mut Vec<InputError>) -> Vec<(String, Value)> {
-    let mut summaries = Vec::new();
-    for member in case.members.iter().filter(|member| member.is_own) {
-        let path = member.folder.join("output/summary.json");
-        let parse =
-            |file: Source| serde_json::from_str(file.text()).map_err(|error| file.error(error));
-        match Source::read(&path, SETTINGS_LIMIT).and_then(parse) {
-            Ok(summary) => summaries.push((member.label(), summary)),
-            Err(fault) => faults.extend(path.exists().then_some(fault)),
-        }
+/// A run's main figures, each with its name, and its value if the run has one.
+fn figures(run: &Results) -> [(&'static str, Option<String>); 11] {
+    let number = |key, show: fn(f64) -> String| run.number(key).map(show);
+    let whole = |key| number(key, |count| count.to_string());
+    let backend = run.summaries().find_map(|it| it["backend"].as_str());
+    let constants = run.summaries().filter_map(|it| it["constants"].as_object());
+    let constants = constants.flatten();
+    let mut constants: Vec<_> = constants
+        .filter_map(|(name, value)| Some(format!("{name} = {}", figure(value.as_f64()?))))
+        .collect();
+    constants.sort();
+    constants.dedup();
+    let density = DensityError::of(run).map(|it| format!("{:.2} %", 100.0 * it.0));
+    [
+        ("Simulated time", number("time", |it| short(it).to_string())),
+        ("Wall-clock time", number("wall_seconds", duration)),
+        ("Back end", backend.map(String::from)),
+        ("Particles", whole("particles")),
+        ("Spacing", number("spacing", figure)),
+        ("Steps", whole("steps")),
+        (
+            "Iterations a window",
+            number("mean_iterations", |mean| format!("{mean:.2}")),
+        ),
+        ("Unconverged windows", whole("unconverged_windows")),
+        (DENSITY_ERROR, density),
+        ("Leaked particles", whole("leaked")),
+        (
+            CONSTANTS,
+            (!constants.is_empty()).then(|| constants.join(", ")),
+        ),
+    ]
+}
+
+const DENSITY_ERROR: &str = "Density error";
+const CONSTANTS: &str = "Constants";
+
+/// The attribute that marks a run's figure as beyond the method's range.
+fn mark(run: &Results, name: &str) -> &'static str {
+    let is_beyond = || DensityError::of(run).is_some_and(|it| it.is_beyond_range());
+    match name == DENSITY_ERROR && is_beyond() {
+        true => r#" class="missed""#,
+        false => "",
     }
-    summaries
 }
 
 impl Display for Content<'_> {
@@ -67,11 +98,12 @@ impl Display for Content<'_> {
         writeln!(f, "<body><h1>{title}</h1>")?;
         self.overview(f)?;
         self.warnings(f)?;
-        self.film.iter().try_for_each(|film| animation(f, film))?;
+        self.film.iter().try_for_each(|film| film.fmt(f))?;
         self.reference
             .iter()
             .try_for_each(|reference| self.comparison(f, reference))?;
         for (heading, charts) in &self.sections {
+            let heading = Text(heading);
             writeln!(f, r#"<section><h2>{heading}</h2><div class="charts">"#)?;
             charts.iter().try_for_each(|chart| chart.fmt(f))?;
             writeln!(f, "</div></section>")?;
@@ -83,90 +115,77 @@ impl Display for Content<'_> {
         )?;
         writeln!(
             f,
-            "<script>\n{}</script></body></html>",
+            "<script>\n{}{}</script></body></html>",
+            include_str!("viewer.js"),
             include_str!("page.js")
         )
     }
 }
 
 impl Content<'_> {
-    /// The largest value of a key in any participant's summary.
-    fn number(&self, key: &str) -> Option<f64> {
-        self.summaries
-            .iter()
-            .filter_map(|it| it.1[key].as_f64())
-            .reduce(f64::max)
-    }
-
     fn overview(&self, f: &mut Formatter<'_>) -> fmt::Result {
-        let own = self
-            .case
-            .members
-            .iter()
-            .filter(|member| member.is_own)
-            .count();
-        let state = if self.summaries.len() < own {
-            "The run has not finished: it is still going, or it failed."
-        } else if self.summaries.iter().any(|it| it.1["stopped"] == true) {
-            "The run was stopped before its end."
-        } else {
-            ""
-        };
-        let labels: Vec<_> = self
-            .case
-            .members
-            .iter()
-            .map(|member| member.label())
-            .collect();
+        let run = &self.runs[0];
+        let labels: Vec<_> = run.parts.iter().map(|part| part.label.as_str()).collect();
         writeln!(
             f,
-            r#"<p class="lead">{} <strong>{state}</strong></p><dl>"#,
-            Text(labels.join(" + "))
+            r#"<p class="lead">{} <strong>{}</strong></p>"#,
+            Text(labels.join(" + ")),
+            run.shortfall().unwrap_or("")
         )?;
-        let whole = |key| self.number(key).map(|count| count.to_string());
-        let backend = self
-            .summaries
-            .iter()
-            .find_map(|it| it.1["backend"].as_str());
-        for (name, value) in [
-            (
-                "Simulated time",
-                self.number("time").map(|time| short(time).to_string()),
-            ),
-            ("Wall-clock time", self.number("wall_seconds").map(duration)),
-            ("Back end", backend.map(String::from)),
-            ("Particles", whole("particles")),
-            ("Spacing", self.number("spacing").map(figure)),
-            ("Steps", whole("steps")),
-            (
-                "Iterations a window",
-                self.number("mean_iterations")
-                    .map(|mean| format!("{mean:.2}")),
-            ),
-            ("Unconverged windows", whole("unconverged_windows")),
-            (
-                "Density error",
-                self.number("max_density_error")
-                    .map(|error| format!("{:.2} %", 100.0 * error)),
-            ),
-            ("Leaked particles", whole("leaked")),
-        ] {
-            value.iter().try_for_each(|value| {
-                writeln!(f, "<div><dt>{name}</dt><dd>{}</dd></div>", Text(value))
-            })?;
+        if self.runs.len() > 1 {
+            return self.runs_side_by_side(f);
+        }
+        writeln!(f, "<dl>")?;
+        for (name, value) in figures(run).into_iter().filter(|it| it.0 != CONSTANTS) {
+            if let Some(value) = value.map(Text) {
+                let mark = mark(run, name);
+                writeln!(f, "<div><dt>{name}</dt><dd{mark}>{value}</dd></div>")?;
+            }
         }
         writeln!(f, "</dl>")
     }
 
+    fn runs_side_by_side(&self, f: &mut Formatter<'_>) -> fmt::Result {
+        let rows: Vec<_> = self.runs.iter().map(figures).collect();
+        let is_used = |&column: &usize| rows.iter().any(|row| row[column].1.is_some());
+        let columns: Vec<_> = (0..rows[0].len()).filter(is_used).collect();
+        write!(f, r#"<div class="wide"><table id="runs"><tr><th>Run</th>"#)?;
+        for &column in &columns {
+            write!(f, "<th>{}</th>", rows[0][column].0)?;
+        }
+        for (run, row) in self.runs.iter().zip(&rows) {
+            write!(f, "</tr>\n<tr><td>{}</td>", Text(&run.name))?;
+            for (name, value) in columns.iter().map(|&column| &row[column]) {
+                let value = Text(value.as_deref().unwrap_or("–"));
+                write!(f, "<td{}>{value}</td>", mark(run, name))?;
+            }
+        }
+        writeln!(f, "</tr></table></div>")
+    }
+
     fn warnings(&self, f: &mut Formatter<'_>) -> fmt::Result {
         let mut warnings: Vec<_> = self.faults.iter().map(InputError::to_string).collect();
-        for (label, summary) in &self.summaries {
-            let own = summary["warnings"]
-                .as_array()
-                .into_iter()
-                .flatten()
-                .filter_map(Value::as_str);
-            warnings.extend(own.map(|warning| format!("{label}: {warning}")));
+        for (index, run) in self.runs.iter().enumerate() {
+            let whose = match self.runs.len() {
+                1 => String::new(),
+                _ => format!("{}: ", run.name),
+            };
+            if let Some(error) = DensityError::of(run)
+                && let Some(advice) = error.advice().map(|it| format!("{whose}{it}"))
+            {
+                match error.is_beyond_range() {
+                    true => writeln!(f, r#"<p class="flag" role="alert">{}</p>"#, Text(advice))?,
+                    false => warnings.push(advice),
+                }
+            }
+            // The heading says it of the first run.
+            let shortfall = run.shortfall().filter(|_| index > 0);
+            warnings.extend(shortfall.map(|it| format!("{whose}{it}")));
+            for part in &run.parts {
+                let own = part.summary.iter().flat_map(|it| it["warnings"].as_array());
+                let own = own.flatten().filter_map(Value::as_str);
+                warnings.extend(own.map(|warning| format!("{whose}{}: {warning}", part.label)));
+            }
         }
         if warnings.is_empty() {
             return Ok(());
@@ -215,75 +234,4 @@ impl Content<'_> {
             Text(reference.note().unwrap_or(""))
         )
     }
-}
-
-fn animation(f: &mut Formatter<'_>, film: &Film) -> fmt::Result {
-    let times: Vec<_> = film.times.iter().map(|&time| short(time)).collect();
-    let ([width, height], last) = (film.view.size, times.len() - 1);
-    let picture = |bytes| {
-        format!(
-            "data:image/png;base64,{}",
-            Base64Display::new(bytes, &STANDARD)
-        )
-    };
-    writeln!(f, r#"<section id="film" data-times="{times:?}">"#)?;
-    let still = picture(&film.tracks[0].pictures[last]);
-    writeln!(
-        f,
-        r#"<img alt="The simulation" width="{width}" height="{height}" src="{still}">"#
-    )?;
-    writeln!(
-        f,
-        r#"<div class="controls"><button type="button">Play</button>"#
-    )?;
-    writeln!(
-        f,
-        r#"<input type="range" aria-label="Frame" min="0" max="{last}" value="{last}">"#
-    )?;
-    writeln!(
-        f,
-        r#"<output>t = {}</output><select aria-label="Field">"#,
-        times[last]
-    )?;
-    film.tracks
-        .iter()
-        .try_for_each(|track| write!(f, "<option>{}</option>", track.field.name()))?;
-    writeln!(f, "</select>")?;
-    for (index, track) in film.tracks.iter().enumerate() {
-        let colours: Vec<_> = stops(track.field)
-            .iter()
-            .map(|[r, g, b]| format!("rgb({r},{g},{b})"))
-            .collect();
-        let ([low, high], hidden) = (
-            track.range.map(|end| figure(end + 0.0)),
-            if index > 0 { " hidden" } else { "" },
-        );
-        let bar = format!(
-            r#"<i style="background:linear-gradient(90deg,{})"></i>"#,
-            colours.join(",")
-        );
-        writeln!(f, r#"<span class="scale"{hidden}>{low}{bar}{high}</span>"#)?;
-    }
-    writeln!(f, "</div>")?;
-    if let Some((axis, at)) = film.view.cut {
-        writeln!(
-            f,
-            "<p>Cut open at {} = {}.</p>",
-            ["x", "y", "z"][axis],
-            figure(if at.abs() < film.view.spacing {
-                0.0
-            } else {
-                at
-            })
-        )?;
-    }
-    for track in &film.tracks {
-        writeln!(f, r#"<script type="text/plain">"#)?;
-        track
-            .pictures
-            .iter()
-            .try_for_each(|bytes| writeln!(f, "{}", picture(bytes)))?;
-        writeln!(f, "</script>")?;
-    }
-    writeln!(f, "</section>")
 }

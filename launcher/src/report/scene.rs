@@ -1,12 +1,14 @@
 //! What a case's VTK files show at one time.
 
+use std::cell::OnceCell;
 use std::path::PathBuf;
 
 use glissade_coupling::Role;
 use glissade_formats::InputError;
 use glissade_formats::output::vtk::{self, Frame};
 
-use super::Field;
+use super::field::{Field, length, scalars};
+use super::mesh::Mesh;
 use crate::case::Case;
 
 /// The times and files of one series. Never empty.
@@ -21,21 +23,28 @@ pub(super) struct Recording {
     times: Vec<f64>,
     /// Whether the particles lie in a plane.
     is_flat: bool,
+    /// The names of the particles' arrays.
+    arrays: Vec<String>,
+    /// For frames that do not give each particle's own. The first that is read decides.
+    spacing: OnceCell<f64>,
 }
 
 #[derive(Default)]
 pub(super) struct Scene {
     pub particles: Frame,
-    pub walls: Frame,
-    pub solids: Vec<Solid>,
+    /// The size of each particle.
+    pub spacings: Vec<f64>,
+    pub walls: Mesh,
+    /// All solids, at their deformed position.
+    pub solid: Mesh,
+    /// The length of each of its nodes' displacement.
+    pub travel: Vec<f64>,
+    /// Von Mises's stress at each of its nodes.
+    pub stress: Vec<f64>,
 }
 
-/// A mesh at its deformed position.
-pub(super) struct Solid {
-    pub mesh: Frame,
-    /// The length of each node's displacement.
-    pub travel: Vec<f64>,
-}
+/// The particles' arrays that are not offered as colours of their own, unless they are asked for.
+const USUAL_ARRAYS: [&str; 4] = ["velocity", "pressure", "density", "id"];
 
 impl Recording {
     pub(super) fn find(case: &Case, faults: &mut Vec<InputError>) -> Self {
@@ -62,6 +71,7 @@ impl Recording {
             .iter()
             .flatten()
             .find_map(|frame| Frame::read(&frame.1).ok());
+        recording.arrays = first.iter().flat_map(array_names).collect();
         recording.is_flat =
             first.is_some_and(|frame| frame.points.iter().all(|point| point[2] == 0.0));
         recording
@@ -80,22 +90,36 @@ impl Recording {
         !self.times.is_empty()
     }
 
-    /// The `wanted` field, or else all that the case has.
-    pub(super) fn fields(&self, wanted: Option<Field>) -> Result<Vec<Field>, InputError> {
-        let all = match (&self.particles, self.is_flat) {
-            (None, _) => vec![Field::Displacement],
-            (Some(_), true) => vec![Field::Speed, Field::Pressure, Field::Vorticity],
-            (Some(_), false) => vec![Field::Speed, Field::Pressure],
-        };
-        match wanted {
-            Some(field) if all.contains(&field) => Ok(vec![field]),
-            Some(field) if !self.times.is_empty() => {
-                let error =
-                    InputError::new(format!("this case cannot be coloured by {}", field.name()));
-                Err(error.suggest(field.name(), all.iter().map(|field| field.name())))
+    /// The fields that the case has. Where some of the fluid's or the solid's are `wanted`, its
+    /// others are left out.
+    pub(super) fn fields(&self, wanted: &[String]) -> Result<Vec<Field>, InputError> {
+        let mut all = Vec::new();
+        if self.particles.is_some() {
+            all.extend([Field::Speed, Field::Pressure]);
+            all.extend(self.is_flat.then_some(Field::Vorticity));
+            for name in &self.arrays {
+                let is_new = all.iter().all(|field| field.name() != name);
+                if is_new && (wanted.contains(name) || !USUAL_ARRAYS.contains(&name.as_str())) {
+                    all.push(Field::Array(name.clone()));
+                }
             }
-            _ => Ok(all),
         }
+        if !self.solids.is_empty() {
+            all.extend([Field::Displacement, Field::Stress]);
+        }
+        let mut chosen = Vec::new();
+        for name in wanted.iter().filter(|_| !self.times.is_empty()) {
+            let field = all.iter().find(|field| field.name() == name);
+            chosen.push(field.cloned().ok_or_else(|| {
+                let error = InputError::new(format!("this case cannot be coloured by {name}"));
+                error.suggest(name, all.iter().map(Field::name))
+            })?);
+        }
+        all.retain(|field| {
+            let mut rivals = chosen.iter();
+            chosen.contains(field) || !rivals.any(|it| it.is_of_solid() == field.is_of_solid())
+        });
+        Ok(all)
     }
 
     pub(super) fn scene(&self, time: f64) -> Result<Scene, InputError> {
@@ -106,39 +130,84 @@ impl Recording {
                 .min_by(|a, b| (a.0 - time).abs().total_cmp(&(b.0 - time).abs()));
             frame.map_or(Ok(Frame::default()), |frame| Frame::read(&frame.1))
         };
-        let solids = self.solids.iter().map(|frames| Solid::at(frames, time));
-        Ok(Scene {
+        let mut scene = Scene {
             particles: nearest(&self.particles)?,
-            walls: nearest(&self.walls)?,
-            solids: solids.collect::<Result<_, _>>()?,
-        })
+            ..Scene::default()
+        };
+        scene.spacings = self.spacings(&scene.particles);
+        scene.walls.append(nearest(&self.walls)?);
+        for frames in &self.solids {
+            scene.add_solid(frames, time)?;
+        }
+        Ok(scene)
+    }
+
+    fn spacings(&self, particles: &Frame) -> Vec<f64> {
+        let own = scalars(particles, "spacing");
+        if !own.is_empty() && own.iter().all(|size| size.is_normal() && *size > 0.0) {
+            return own;
+        }
+        let common = self.spacing.get().copied().or_else(|| {
+            let found = typical_distance(&particles.points)?;
+            Some(*self.spacing.get_or_init(|| found))
+        });
+        vec![common.unwrap_or(0.0); particles.points.len()]
     }
 }
 
-impl Solid {
+fn array_names(frame: &Frame) -> Vec<String> {
+    let names = ["density", "id", "phase", "spacing"].into_iter();
+    let present = names.filter(|name| frame.array(name).is_some());
+    present.map(String::from).collect()
+}
+
+/// The median distance to the fourth-nearest neighbour, over a few particles. Unlike that to the
+/// nearest, it hardly changes when a lattice loses its order.
+fn typical_distance(points: &[[f64; 3]]) -> Option<f64> {
+    let nearest = |a: &[f64; 3]| {
+        let distances = points
+            .iter()
+            .map(|b| length(&[0, 1, 2].map(|i| a[i] - b[i])));
+        let mut distances: Vec<_> = distances.filter(|&distance| distance > 0.0).collect();
+        let rank = distances.len().checked_sub(1)?.min(3);
+        Some(*distances.select_nth_unstable_by(rank, f64::total_cmp).1)
+    };
+    let mut distances: Vec<_> = points
+        .iter()
+        .step_by(points.len() / 21 + 1)
+        .filter_map(nearest)
+        .collect();
+    distances.sort_by(f64::total_cmp);
+    let median = distances.get(distances.len() / 2).copied();
+    median.filter(|distance| distance.is_finite())
+}
+
+impl Scene {
     /// A solid writes at its own times, so it is interpolated to the fluid's.
-    fn at(frames: &Frames, time: f64) -> Result<Self, InputError> {
+    fn add_solid(&mut self, frames: &Frames, time: f64) -> Result<(), InputError> {
         let after = frames
             .partition_point(|frame| frame.0 < time)
             .min(frames.len() - 1);
         let ((start, earlier), (end, later)) = (&frames[after.saturating_sub(1)], &frames[after]);
-        let of = |frame: &Frame| {
-            frame
-                .array("displacement")
-                .map_or(Vec::new(), |array| array.1.to_vec())
-        };
-        let mut mesh = Frame::read(later)?;
-        let mut displacement = of(&mesh);
-        if *start < time && time < *end {
-            for (value, earlier) in displacement.iter_mut().zip(of(&Frame::read(earlier)?)) {
-                *value += (earlier - *value) * (end - time) / (end - start);
+        let mut later = Frame::read(later)?;
+        let is_between = *start < time && time < *end;
+        let earlier = is_between.then(|| Frame::read(earlier)).transpose()?;
+        let at_time = |name: &str, width: usize| {
+            let mut values = later.array(name).map_or(Vec::new(), |it| it.1.to_vec());
+            let before = earlier.as_ref().and_then(|frame| frame.array(name));
+            for (value, before) in values.iter_mut().zip(before.map_or(&[][..], |it| it.1)) {
+                *value += (before - *value) * (end - time) / (end - start);
             }
-        }
-        displacement.resize(3 * mesh.points.len(), 0.0);
-        for (x, u) in mesh.points.as_flattened_mut().iter_mut().zip(&displacement) {
+            values.resize(width * later.points.len(), 0.0);
+            values
+        };
+        let displacement = at_time("displacement", 3);
+        self.stress.extend(at_time("von_mises_stress", 1));
+        self.travel.extend(displacement.chunks(3).map(length));
+        for (x, u) in later.points.as_flattened_mut().iter_mut().zip(displacement) {
             *x += u;
         }
-        let travel = displacement.chunks(3).map(super::field::length).collect();
-        Ok(Self { mesh, travel })
+        self.solid.append(later);
+        Ok(())
     }
 }
