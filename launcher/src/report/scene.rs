@@ -1,7 +1,7 @@
 //! What a case's VTK files show at one time.
 
 use std::cell::OnceCell;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use glissade_coupling::Role;
 use glissade_formats::InputError;
@@ -70,10 +70,11 @@ impl Recording {
             .particles
             .iter()
             .flatten()
-            .find_map(|frame| Frame::read(&frame.1).ok());
-        recording.arrays = first.iter().flat_map(array_names).collect();
-        recording.is_flat =
-            first.is_some_and(|frame| frame.points.iter().all(|point| point[2] == 0.0));
+            .find_map(|(_, path)| Some((Frame::read(path).ok()?, path)));
+        if let Some((frame, path)) = first {
+            recording.arrays = array_names(&frame, path);
+            recording.is_flat = frame.points.iter().all(|point| point[2] == 0.0);
+        }
         recording
     }
 
@@ -155,8 +156,10 @@ impl Recording {
     }
 }
 
-fn array_names(frame: &Frame) -> Vec<String> {
-    let names = ["density", "id", "phase", "spacing"].into_iter();
+/// A frame gives an array only by its name, so each name in the frame's file is tried.
+fn array_names(frame: &Frame, path: &Path) -> Vec<String> {
+    let text = std::fs::read_to_string(path).unwrap_or_default();
+    let names = text.split(" Name=\"").filter_map(|it| it.split('"').next());
     let present = names.filter(|name| frame.array(name).is_some());
     present.map(String::from).collect()
 }
