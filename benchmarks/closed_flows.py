@@ -1,23 +1,28 @@
 """Validation of the fluid alone, in flows that fill their domain."""
 
-from collections.abc import Iterator
-
 import numpy as np
-from harness import Runner, oscillation, versus
+from checks import Findings, below, versus
+from harness import Runner, oscillation
 from matplotlib.figure import Figure
 
 PAPER = ("[output]", '[numerics]\nscheme = "paper"\n\n[output]')
 SCHEMES = {"ale": [], "paper": [PAPER]}
 
 
-def taylor_green(run: Runner, figure: Figure) -> Iterator[str]:
+def judged(limit: float, *settings: str) -> float | None:
+    """The paper's scheme and Adami walls are shown for comparison only."""
+    return None if {"paper", "adami"} & set(settings) else limit
+
+
+def taylor_green(run: Runner, figure: Figure) -> Findings:
     axes, exact = figure.subplots(), 16 * np.pi**2 * 0.01
     for scheme, edits in SCHEMES.items():
         time, energy = run(scheme, *edits).columns(
             "history.csv", "time", "kinetic_energy"
         )
         early, late = np.interp([0.5, 2], time, energy)
-        yield f"{scheme}: decay rate {versus(np.log(early / late) / 1.5, exact)}"
+        rate = np.log(early / late) / 1.5
+        yield versus(f"Decay rate, `{scheme}`", rate, exact, judged(1, scheme))
         axes.plot(
             time, 100 * (energy / (0.25 * np.exp(-exact * time)) - 1), label=scheme
         )
@@ -25,18 +30,18 @@ def taylor_green(run: Runner, figure: Figure) -> Iterator[str]:
     axes.legend()
 
 
-def hydrostatic_plates(run: Runner, figure: Figure) -> Iterator[str]:
+def hydrostatic_plates(run: Runner, figure: Figure) -> Findings:
     axes = figure.subplots()
     for scheme, edits in SCHEMES.items():
         x, _, pressure = run(scheme, *edits).particles()
         error = 100 * (pressure - 0.1 * x[:, 1]) / 0.02
-        yield f"{scheme}: largest pressure error {abs(error).max():.2f} % of the range"
+        yield below(f"Pressure, `{scheme}`", abs(error).max(), judged(0.5, scheme))
         axes.plot(x[:, 1], error, ".", markersize=3, label=scheme)
     axes.set(xlabel="y", ylabel="pressure error (% of the range)")
     axes.legend()
 
 
-def taylor_couette(run: Runner, figure: Figure) -> Iterator[str]:
+def taylor_couette(run: Runner, figure: Figure) -> Findings:
     profile, convergence = figure.subplots(1, 2)
     spacings, errors = [0.1, 0.05, 0.025], []
     for scheme, spacing in [("ale", spacing) for spacing in spacings] + [
@@ -47,17 +52,17 @@ def taylor_couette(run: Runner, figure: Figure) -> Iterator[str]:
         r = np.hypot(x[:, 0], x[:, 1])
         exact = np.c_[-x[:, 1], x[:, 0]] * (8 / 3 * (1 - 1 / r**2))[:, None]
         errors.append(100 * np.linalg.norm(u[:, :2] - exact) / np.linalg.norm(exact))
-        torques = [
-            case.columns("torques.csv", "tz", wall=wall)[0]
-            for wall in ("inner", "outer")
-        ]
-        inner, outer = (versus(abs(t[-25:].mean()), 32 * np.pi / 3) for t in torques)
-        yield f"{scheme}, {spacing}: L2 error {errors[-1]:.4f} %, torques {inner} and {outer}"
+        which = f"`{scheme}`, spacing {spacing}"
+        yield below(f"Velocity, {which}", errors[-1], judged(0.1, scheme))
+        for wall in ("inner", "outer"):
+            torque = abs(case.columns("torques.csv", "tz", wall=wall)[0][-25:].mean())
+            name = f"Torque on the {wall} wall, {which}"
+            yield versus(name, torque, 32 * np.pi / 3, judged(1, scheme))
         if (scheme, spacing) == ("ale", 0.05):
             profile.plot(
                 r, np.linalg.norm(u, axis=1), ".", markersize=5, label="particles"
             )
-    yield f"ale: order {np.polyfit(np.log(spacings), np.log(errors[:3]), 1)[0]:.1f}"
+    yield f"With `ale`, the velocity converges with order {np.polyfit(np.log(spacings), np.log(errors[:3]), 1)[0]:.1f}."
     r = np.linspace(1, 2)
     profile.plot(r, 8 / 3 * (r - 1 / r), "k", linewidth=0.7, label="exact")
     profile.set(xlabel="radius", ylabel="speed")
@@ -68,7 +73,7 @@ def taylor_couette(run: Runner, figure: Figure) -> Iterator[str]:
     convergence.set_xticks([], minor=True)
 
 
-def deforming_box(run: Runner, figure: Figure) -> Iterator[str]:
+def deforming_box(run: Runner, figure: Figure) -> Findings:
     shape, history = figure.subplots(1, 2)
     for method, scheme in [(m, s) for m in ("sliding", "adami") for s in SCHEMES]:
         case = run(
@@ -77,7 +82,11 @@ def deforming_box(run: Runner, figure: Figure) -> Iterator[str]:
         time, density, leaked = case.columns(
             "history.csv", "time", "mean_density", "leaked"
         )
-        yield f"{method}, {scheme}: {leaked[-1]:.0f} leaked, mean density {versus(density[-1], 1)}"
+        which = f"`{method}`, `{scheme}`"
+        yield versus(
+            f"Mean density, {which}", density[-1], 1, judged(1, method, scheme)
+        )
+        yield below(f"Leaked particles, {which}", leaked[-1], judged(0, method), "")
         history.plot(time, density, label=f"{method}, {scheme}")
         if (method, scheme) == ("sliding", "ale"):
             shape.plot(*case.particles()[0].T[:2], ".", markersize=3)
@@ -89,7 +98,7 @@ def deforming_box(run: Runner, figure: Figure) -> Iterator[str]:
     history.legend()
 
 
-def flow_around_cylinder(run: Runner, figure: Figure) -> Iterator[str]:
+def flow_around_cylinder(run: Runner, figure: Figure) -> Findings:
     time, drag, lift = run("default").columns(
         "forces.csv", "time", "fx", "fy", wall="cylinder"
     )
@@ -99,9 +108,10 @@ def flow_around_cylinder(run: Runner, figure: Figure) -> Iterator[str]:
         20 * drag[time > start],
         20 * lift[time > start],
     )
-    yield f"maximum drag {versus(drag.max(), 3.2274)}, maximum lift {versus(lift.max(), 0.9866)}"
-    yield f"Strouhal number {versus(0.1 * frequency, 0.3018)}"
-    yield f"noise {100 * np.diff(drag).std() / drag.mean():.2f} %"
+    yield versus("Maximum drag coefficient", drag.max(), 3.2274, 3)
+    yield versus("Maximum lift coefficient", lift.max(), 0.9866, 10)
+    yield versus("Strouhal number", 0.1 * frequency, 0.3018, 2)
+    yield f"The noise of the drag is {100 * np.diff(drag).std() / drag.mean():.2f} %."
     curves = [("drag", drag, 3.2274), ("lift", lift, 0.9866)]
     for axes, (name, values, maximum) in zip(
         figure.subplots(1, 2), curves, strict=True
@@ -112,14 +122,15 @@ def flow_around_cylinder(run: Runner, figure: Figure) -> Iterator[str]:
         axes.legend(loc="lower right")
 
 
-def pipe_flow(run: Runner, figure: Figure) -> Iterator[str]:
+def pipe_flow(run: Runner, figure: Figure) -> Findings:
     case, axes = run("default"), figure.subplots()
     x, u, pressure = case.particles()
     developed = abs(x[:, 0] - 1.3) < 0.3
     r, speed = np.hypot(x[developed, 1], x[developed, 2]), u[developed, 0]
-    yield f"largest error {100 * abs(speed - 2 * (1 - 4 * r**2)).max() / 2:.2f} % of the peak"
+    yield below("Axial velocity", 100 * abs(speed - 2 * (1 - 4 * r**2)).max() / 2, 1)
     gradient = -np.polyfit(x[developed, 0], pressure[developed], 1)[0]
-    yield f"pressure gradient {versus(gradient, 6.4)}, {case.summary()['leaked']} leaked"
+    yield versus("Pressure gradient", gradient, 6.4, 2)
+    yield below("Leaked particles", case.summary()["leaked"], 0, "")
     axes.plot(r, speed, ".", markersize=3, label="particles with 1 < x < 1.6")
     r = np.linspace(0, 0.5)
     axes.plot(r, 2 * (1 - 4 * r**2), "k", linewidth=0.7, label="Poiseuille")

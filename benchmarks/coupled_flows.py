@@ -2,20 +2,33 @@
 
 import re
 import shutil
-from collections.abc import Iterator
 from itertools import pairwise
 
 import numpy as np
-from harness import XML, Array, Case, Runner, precice_has_mpi, versus
+from checks import Findings, below, versus
+from harness import XML, Array, Case, Runner, precice_has_mpi
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-# Amplitude in mm, frequency, mean drag and lift amplitude: Turek and Hron, with Featflow's tables.
+FLAPPING = (
+    "Tip amplitude (mm)",
+    "Frequency (Hz)",
+    "Mean drag (N/m)",
+    "Lift amplitude (N/m)",
+)
+
+# Those four from Turek and Hron, with Featflow's tables.
 FSI2 = (81.6, 1.93, 215.06, 237.8)
 FSI3 = (34.99, 5.46, 460.5, 153.91)
 
 
-def flapping(case: Case, published: tuple[float, ...], since: float) -> str:
+def flapping(
+    case: Case,
+    published: tuple[float, ...],
+    limits: tuple[float, ...],
+    since: float,
+    name: str = "",
+) -> Findings:
     """Each figure is the mean of all whole periods after `since`, with its range."""
     time, tip = case.tip()
     walls = [
@@ -33,14 +46,17 @@ def flapping(case: Case, published: tuple[float, ...], since: float) -> str:
         periods.append(
             (amplitude, 1 / (end - start), midrange, np.ptp(lift[within]) / 2)
         )
-    names = ("amplitude", "frequency", "mean drag", "lift amplitude")
-    figures = [
-        f"{name} {versus(values.mean(), exact)}, {100 * (values.min() / exact - 1):+.1f} to {100 * (values.max() / exact - 1):+.1f} %"
-        for name, values, exact in zip(
-            names, np.transpose(periods), published, strict=True
+    # A beam that does not flap misses every limit.
+    columns = np.array(periods).T if periods else np.full((len(FLAPPING), 1), np.nan)
+    for quantity, values, exact, limit in zip(
+        FLAPPING, columns, published, limits, strict=True
+    ):
+        label, scatter = (
+            f"{name}: " * bool(name) + quantity,
+            (values.min(), values.max()),
         )
-    ]
-    return "; ".join([*figures, case.health()])
+        yield versus(label, values.mean(), exact, limit, scatter)
+    yield from case.soundness(name)
 
 
 def plot_tips(
@@ -70,44 +86,54 @@ def papers_coupling(
         (case.folder / XML).write_text(text)
     end = developed.summary()["time"] + windows * step
     counts = case.run(*run.options, "--end-time", f"{end:.9g}").iterations()[-windows:]
-    return f"the paper's coupling: {counts.mean():.2f} iterations, at most {counts.max():.0f}"
+    return f"With the paper's coupling, a window takes {counts.mean():.2f} iterations, and at most {counts.max():.0f}."
 
 
-def turek_hron_fsi2(run: Runner, figure: Figure) -> Iterator[str]:
-    cases = {}
-    for spacing in (0.01, 0.005):
-        case = cases[f"spacing {spacing}"] = run(str(spacing), spacing=spacing)
-        yield f"{spacing}: {flapping(case, FSI2, 8.5)}"
-    plot_tips(figure.subplots(), cases, 1.3, FSI2[0])
+def turek_hron_fsi2(run: Runner, figure: Figure) -> Findings:
+    case = run("default")
+    yield from flapping(case, FSI2, (3, 3, 5, 10), 8.5)
+    plot_tips(figure.subplots(), {"Glissade": case}, 1.3, FSI2[0])
     yield papers_coupling(run, case, 4e-5, 2 * 145, 13_000)
 
 
-def turek_hron_fsi3(run: Runner, figure: Figure) -> Iterator[str]:
+def turek_hron_fsi2_coarse(run: Runner, figure: Figure) -> Findings:
+    case = Case.tutorial(run.tutorial, run.folder("coarse"))
+    case.run(
+        *run.options, "--spacing", 0.01, "--end-time", 7.28, "--backend", "embedded"
+    )
+    yield from flapping(case, FSI2, (20, 3, 25, 25), 5.5)
+    plot_tips(figure.subplots(), {"Glissade": case}, 1.3, FSI2[0])
+
+
+def turek_hron_fsi3(run: Runner, figure: Figure) -> Findings:
     cases = {"Glissade's XML": run("default")}
     if case := run.on_upstream("upstream"):
         cases["preCICE's XML"] = case.run(*run.options, "--end-time", 5)
     for name, case in cases.items():
-        yield f"{name}: {flapping(case, FSI3, 3.8)}"
+        label = "" if name == "Glissade's XML" else name
+        yield from flapping(case, FSI3, (5, 5, 5, 25), 3.8, label)
     plot_tips(figure.subplots(), cases, 1.47, FSI3[0])
 
 
-def cylinder_in_shear(run: Runner, figure: Figure) -> Iterator[str]:
+def cylinder_in_shear(run: Runner, figure: Figure) -> Findings:
     case, axes = run("default"), figure.subplots()
     time, rise = case.solid_probe("centre", "uy")
     height = (0.0075 + rise) / 0.01
-    yield f"{100 * (height[-1] - 0.5):+.2f} % of the height from the centre line, {case.health()}"
+    yield below("Distance from the centre line", 100 * abs(height[-1] - 0.5), 2)
+    yield from case.soundness()
     axes.plot(time, height)
     axes.axhline(0.5, color="k", linewidth=0.7)
     axes.set(xlabel="time (s)", ylabel="centre's height over the channel's")
 
 
-def balloon(run: Runner, figure: Figure) -> Iterator[str]:
+def balloon(run: Runner, figure: Figure) -> Findings:
     case, (growth, errors) = run("default"), figure.subplots(1, 2)
     time, volume = case.columns("history.csv", "time", "volume")
     ramp = np.minimum(time, 1)
     exact = 28 + 20 / 9 * ((ramp - np.sin(np.pi * ramp) / np.pi) / 2 + time - ramp)
     error = 100 * (volume / exact - 1)
-    yield f"largest error of the volume {abs(error).max():.2f} % up to t = {time[-1]:g}, {case.health()}"
+    yield below("Volume", abs(error).max(), 1.5)
+    yield from case.soundness()
     growth.plot(time, volume, label="fluid")
     growth.plot(time, exact, "k--", linewidth=0.7, label="exact")
     growth.set(xlabel="time", ylabel="volume")
@@ -119,12 +145,14 @@ def balloon(run: Runner, figure: Figure) -> Iterator[str]:
 
 def arrival(time: Array, values: Array, level: float) -> float:
     first = int(np.argmax(values > level))
+    if first == 0:
+        return float("nan")
     return float(
         np.interp(level, values[first - 1 : first + 1], time[first - 1 : first + 1])
     )
 
 
-def elastic_tube_3d(run: Runner, figure: Figure) -> Iterator[str]:
+def elastic_tube_3d(run: Runner, figure: Figure) -> Findings:
     # Moens and Korteweg's speed, with Lame's compliance of a thick tube that cannot shorten.
     inner, outer, poisson, axes = 0.005, 0.006, 0.3, figure.subplots()
     compliance = (1 + poisson) * ((1 - 2 * poisson) * inner**2 + outer**2)
@@ -135,8 +163,9 @@ def elastic_tube_3d(run: Runner, figure: Figure) -> Iterator[str]:
     curves = {name: case.solid_probe(name, "uy") for name in ("near", "far")}
     for share in (1 / 3, 1 / 2):
         near, far = (arrival(time, u, share * swelling) for time, u in curves.values())
-        yield f"speed at {share:.2f} of the static swelling: {versus(0.025 / (far - near), exact)}"
-    yield case.health()
+        name = f"Speed at {share:.2f} of the static swelling (m/s)"
+        yield versus(name, 0.025 / (far - near), exact, 15)
+    yield from case.soundness()
     for name, (time, u) in curves.items():
         axes.plot(1000 * time, 1000 * u, label=name)
     axes.set(xlabel="time (ms)", ylabel="radial displacement (mm)")
@@ -146,6 +175,7 @@ def elastic_tube_3d(run: Runner, figure: Figure) -> Iterator[str]:
 STUDIES = [
     elastic_tube_3d,
     cylinder_in_shear,
+    turek_hron_fsi2_coarse,
     turek_hron_fsi3,
     turek_hron_fsi2,
     balloon,

@@ -1,10 +1,10 @@
 """Validation of free surfaces and of several fluids."""
 
 import shutil
-from collections.abc import Iterator
 
 import meshio
 import numpy as np
+from checks import Findings, below, versus
 from harness import (
     Array,
     Case,
@@ -13,7 +13,6 @@ from harness import (
     executables,
     oscillation,
     upstream,
-    versus,
 )
 from matplotlib.figure import Figure
 
@@ -37,15 +36,17 @@ sides = ["y_max"]
 [initial]"""
 
 
-def sloshing_tank(run: Runner, figure: Figure) -> Iterator[str]:
+def sloshing_tank(run: Runner, figure: Figure) -> Findings:
     wave, rest = figure.subplots(1, 2)
     time, height = run("default").columns("gauges.csv", "time", "height")
     exact = 2 * np.pi / np.sqrt(9.81 * np.pi * np.tanh(np.pi / 2))
-    yield f"mean of four periods {versus(1 / oscillation(time, height, 4)[2], exact)}"
+    yield versus(
+        "Mean of four periods (s)", 1 / oscillation(time, height, 4)[2], exact, 2
+    )
     # The surface starts level, and rises at the gauge.
     rising = abs(time - exact) < exact / 8
     first = float(np.interp(0.5, height[rising], time[rising]))
-    yield f"first period {versus(first, exact)}"
+    yield versus("First period (s)", first, exact, 2)
     wave.plot(time, height)
     theory = 0.5 + 0.01 * np.cos(0.1 * np.pi) * np.sin(2 * np.pi * time / exact)
     wave.plot(time, theory, "k--", linewidth=0.7, label="linear theory")
@@ -58,16 +59,16 @@ def sloshing_tank(run: Runner, figure: Figure) -> Iterator[str]:
         x, u, pressure = case.particles()
         air = 1.2 * 9.81 * np.minimum(0.75 - x[:, 1], 0.25) if above else 0
         error = abs(pressure - 9810 * np.maximum(0.5 - x[:, 1], 0) - air).max() / 4905
-        yield (
-            f"{name} at rest, at t = 20: pressure within {100 * error:.2f} % of the bottom's, "
-            f"speed below {np.linalg.norm(u, axis=1).max():.2g}, and ever {30 * mach.max():.2g}"
-        )
+        which, speed = name.replace("-", " "), np.linalg.norm(u, axis=1).max()
+        yield below(f"Pressure of {which} at rest", 100 * error, 2)
+        yield below(f"Speed of {which} at rest", speed, 0.01, "m/s")
+        yield below(f"Speed of {which} while it settles", 30 * mach.max(), 0.05, "m/s")
         rest.semilogy(time[1:], 30 * mach[1:], label=name)
     rest.set(xlabel="time (s)", ylabel="largest speed at rest (m/s)")
     rest.legend()
 
 
-def two_layers(run: Runner, figure: Figure) -> Iterator[str]:
+def two_layers(run: Runner, figure: Figure) -> Findings:
     def exact(y: np.ndarray) -> Array:
         stress = 13 / 44
         lower, upper = 10 * (stress * y - y**2 / 2), stress * (y - 1) - (y**2 - 1) / 2
@@ -79,26 +80,28 @@ def two_layers(run: Runner, figure: Figure) -> Iterator[str]:
         np.linspace(0, 1, 201),
     )
     error = abs(u[:, 0] - exact(x[:, 1])).max() / exact(y).max()
-    yield f"largest error {100 * error:.2f} % of the peak"
+    yield below("Velocity", 100 * error, 1)
     axes.plot(x[:, 1], u[:, 0], ".", label="particles")
     axes.plot(y, exact(y), "k", linewidth=0.7, label="exact")
     axes.set(xlabel="y", ylabel="velocity")
     axes.legend()
 
 
-def water_on_plate(run: Runner, figure: Figure) -> Iterator[str]:
+def water_on_plate(run: Runner, figure: Figure) -> Findings:
     case, axes = run("default"), figure.subplots()
     time, sag = case.solid_probe("mid-span", "uy")
     late = sag[time > 0.8]
     ripple = 50 * np.ptp(late) / 6.85e-5
-    yield f"deflection {versus(-late.mean(), 6.85e-5)}, ripple {ripple:.1f} %, {case.health()}"
+    yield versus("Deflection (µm)", -1e6 * late.mean(), 68.5, 5)
+    yield below("Its ripple", ripple, 3)
+    yield from case.soundness()
     axes.plot(time, 1e6 * sag, linewidth=0.8)
     axes.axhline(-68.5, color="k", linewidth=0.7, label="thin-plate theory")
     axes.set(xlabel="time (s)", ylabel="mid-span displacement (µm)")
     axes.legend()
 
 
-def elastic_gate(run: Runner, figure: Figure) -> Iterator[str]:
+def elastic_gate(run: Runner, figure: Figure) -> Findings:
     axes, solid = figure.subplots(), "solid-fe/solid.toml"
     stiffer = [(solid, "7.8e6", "10e6"), (solid, "0.47", "0.45")]
     for name, case in {
@@ -111,10 +114,15 @@ def elastic_gate(run: Runner, figure: Figure) -> Iterator[str]:
             abs(1000 * np.interp(GATE[0], time, ours) - theirs).max() / theirs.max()
             for ours, theirs in zip((x, y), GATE[1:], strict=True)
         ]
-        yield (
-            f"{name}: peak {1000 * x.max():.1f} mm; x within {100 * errors[0]:.1f} % of the "
-            f"measured peak, y within {100 * errors[1]:.1f} %, {case.health()}"
-        )
+        # Only the tutorial's own rubber is judged.
+        is_own = name == "7.8 MPa"
+        limits = (15, 35, 55) if is_own else (None, None, None)
+        which = "" if is_own else f", {name}"
+        yield versus(f"Peak of x (mm){which}", 1000 * x.max(), 46.4, limits[0])
+        yield below(f"Course of x{which}", 100 * errors[0], limits[1])
+        yield below(f"Course of y{which}", 100 * errors[1], limits[2])
+        if is_own:
+            yield from case.soundness()
         (line,) = axes.plot(time, 1000 * x, label=name)
         axes.plot(time, 1000 * y, color=line.get_color())
     axes.plot(
@@ -149,10 +157,15 @@ def dam_on_deck(run: Runner, variant: str, command: str, *edits: Edit) -> Case |
     return case
 
 
-def breaking_dam_2d(run: Runner, figure: Figure) -> Iterator[str]:
+def breaking_dam_2d(run: Runner, figure: Figure) -> Findings:
+    own = run("default")
+    yield f"The tutorial's tip reaches {flap_tip(own).max():.3f} m."
+    yield from own.soundness()
     if case := run.on_upstream("upstream"):
         peak = flap_tip(case.run(*run.options)).max()
-        yield f"solid-fe on preCICE's XML: peak {peak:.4f}, {case.health()}"
+        yield f"On preCICE's XML it reaches {peak:.3f} m."
+    if not upstream("calculix-dam"):
+        return
     viscous = ("[output]", "[numerics]\nartificial_viscosity = 0.1\n\n[output]")
     nudge = ("-9.81]", "-9.81001]")
     solids = {
@@ -168,12 +181,12 @@ def breaking_dam_2d(run: Runner, figure: Figure) -> Iterator[str]:
             if not case:
                 continue
             tip = flap_tip(case)
-            line = f"{fluid}, {solid}: peak {tip.max():.4f}, {case.health()}"
+            yield f"With the {fluid} fluid, the peak of {solid} is {tip.max():.3f} m."
             if before is not None:
-                gap = 100 * abs(tip - before).max() / before.max()
-                line += f"; within {gap:.1f} % of the run above"
-            yield line
-            before = tip
+                gap = 100 * abs(tip - before[1]).max() / before[1].max()
+                limit = 5 if fluid == "viscous" else None
+                yield below(f"{solid} against {before[0]}, {fluid} fluid", gap, limit)
+            before = solid, tip
             axes.plot(np.linspace(0, 1, len(tip)), tip, linewidth=0.8, label=solid)
             axes.legend()
         axes.set(xlabel="time (s)", ylabel="tip displacement (m)", title=fluid)

@@ -3,6 +3,7 @@
 import csv
 import json
 import os
+import resource
 import shutil
 import subprocess
 from dataclasses import dataclass
@@ -12,6 +13,7 @@ from typing import Any
 
 import meshio
 import numpy as np
+from checks import Findings, below
 from numpy.typing import NDArray
 
 Array = NDArray[np.float64]
@@ -20,7 +22,18 @@ Array = NDArray[np.float64]
 Edit = tuple[str, str] | tuple[str, str, str]
 
 XML = "precice-config.xml"
+RECORD = "last-run.json"
 CHECKOUT = Path(__file__).resolve().parent.parent
+
+
+class RunFailed(SystemExit):
+    """With all that the run has printed."""
+
+
+def processor_seconds() -> float:
+    """Of all processes that this one has waited for."""
+    usage = resource.getrusage(resource.RUSAGE_CHILDREN)
+    return usage.ru_utime + usage.ru_stime
 
 
 @cache
@@ -68,10 +81,19 @@ class Case:
             *resume,
             *map(str, options),
         ]
+        before = processor_seconds()
         done = subprocess.run(command, capture_output=True, text=True, check=False)
         if done.returncode != 0:
-            raise SystemExit(done.stdout + done.stderr)
+            raise RunFailed(done.stdout + done.stderr)
+        seconds = None if resume else processor_seconds() - before
+        record = {"text": done.stdout, "processor_seconds": seconds}
+        (self.folder / RECORD).write_text(json.dumps(record))
         return self
+
+    def record(self) -> dict[str, Any]:
+        """What the last run printed, and the processor time that it took unless it was resumed."""
+        record: dict[str, Any] = json.loads((self.folder / RECORD).read_text())
+        return record
 
     @property
     def output(self) -> Path:
@@ -101,6 +123,16 @@ class Case:
         return (
             f"{summary['backend']}, {summary['mean_iterations']:.2f} iterations, "
             f"{summary['unconverged_windows']} unconverged, {summary['leaked']} leaked"
+        )
+
+    def soundness(self, name: str = "") -> Findings:
+        """Of a coupled run: no particle may leak."""
+        summary, whose = self.summary(), f"{name}: " * bool(name)
+        yield below(f"{whose}Leaked particles", summary["leaked"], 0, "")
+        yield (
+            f"{whose}On the back end `{summary['backend']}`, a window takes "
+            f"{summary['mean_iterations']:.2f} iterations, and {summary['unconverged_windows']} "
+            f"of {summary['windows']} windows do not converge."
         )
 
     def last_frame(self) -> Path:
@@ -138,6 +170,8 @@ class Runner:
         self, variant: str, *edits: Edit, spacing: float | None = None
     ) -> Case:
         case = Case.tutorial(self.tutorial, self.folder(variant), *edits)
+        if (case.folder / RECORD).exists():
+            return case
         return case.run(*self.options, *(["--spacing", spacing] if spacing else []))
 
     def on_upstream(self, variant: str, *edits: Edit) -> Case | None:

@@ -1,16 +1,16 @@
 """Validation of flows that pulsate through their openings."""
 
 import tomllib
-from collections.abc import Iterator
 
 import meshio
 import numpy as np
+from checks import Findings, below
 from harness import Runner
 from matplotlib.figure import Figure
 from scipy.special import jv
 
 
-def womersley(run: Runner, figure: Figure) -> Iterator[str]:
+def womersley(run: Runner, figure: Figure) -> Findings:
     case, (profiles, stresses) = run("default"), figure.subplots(1, 2)
     k, viscosity = 5 * 1j**1.5 / 0.5, 2 * np.pi / 100
     shear = 1j * viscosity * k * jv(1, k / 2) / jv(0, k / 2)
@@ -34,9 +34,10 @@ def womersley(run: Runner, figure: Figure) -> Iterator[str]:
         measured.append(walls.point_data["wall_shear_stress"][inner, 0].mean())
     peak = abs(1 - 1 / jv(0, k / 2))
     middle, whole = 100 * np.max(errors, axis=0) / peak
-    yield f"largest error of the velocity: {middle:.2f} % of the peak in the middle half, {whole:.2f} % anywhere"
+    yield below("Velocity in the middle half", middle, 4)
+    yield below("Velocity anywhere", whole, 6)
     error = abs(measured - (shear * np.exp(2j * np.pi * times)).real).max()
-    yield f"largest error of the wall shear stress {100 * error / abs(shear):.2f} % of its amplitude"
+    yield below("Wall shear stress in the middle half", 100 * error / abs(shear), 4)
     cycle = np.linspace(3, 4)
     stresses.plot(times, measured, "o")
     stresses.plot(cycle, (shear * np.exp(2j * np.pi * cycle)).real, "k", linewidth=0.7)
@@ -44,7 +45,7 @@ def womersley(run: Runner, figure: Figure) -> Iterator[str]:
     stresses.set(xlabel="time", ylabel="wall shear stress")
 
 
-def bifurcation(run: Runner, figure: Figure) -> Iterator[str]:
+def bifurcation(run: Runner, figure: Figure) -> Findings:
     case, (flows, pressures) = run("default"), figure.subplots(1, 2)
     settings = tomllib.loads((case.folder / "fluid-sph/fluid.toml").read_text())
     time, inflow = case.columns("openings.csv", "time", "flow_rate", opening="inlet")
@@ -62,13 +63,15 @@ def bifurcation(run: Runner, figure: Figure) -> Iterator[str]:
             reservoir += change
             exact.append(reservoir - change / 2 + model["proximal_resistance"] * flow)
         error = abs(measured - exact).max()
-        yield f"{name}: pressure within {100 * error / measured.mean():.2f} % of its mean, {100 * error / np.ptp(measured):.2f} % of its pulse"
+        yield below(f"Pressure at `{name}`", 100 * error / measured.mean(), 1)
         balance += inward
         flows.plot(time, -1e6 * inward, label=name)
         pressures.plot(time, measured / 1000, label=name)
     cycle = time > 0.801
-    yield f"second cycle: the flow rates balance within {100 * abs(balance[cycle].mean()) / inflow[cycle].mean():.2f} %"
-    yield f"single rows balance within {100 * abs(balance).max() / inflow.max():.1f} % of the peak, {case.summary()['leaked']} leaked"
+    imbalance = 100 * abs(balance[cycle].mean()) / inflow[cycle].mean()
+    yield below("Balance of the flow rates over the second cycle", imbalance, 1)
+    yield below("Balance in a single row", 100 * abs(balance).max() / inflow.max(), 8)
+    yield below("Leaked particles", case.summary()["leaked"], 0, "")
     flows.set(xlabel="time (s)", ylabel="flow rate (ml/s)")
     pressures.set(xlabel="time (s)", ylabel="pressure (kPa)")
     flows.legend()
