@@ -3,10 +3,13 @@
 mod check;
 #[path = "../../../libs/formats/tests/formats/forms.rs"]
 mod forms;
+mod guides;
+mod help;
 mod input;
 mod keys;
 mod new;
 mod own_case;
+mod report;
 mod results;
 mod sweeps;
 mod walls;

@@ -5,26 +5,29 @@ use std::process::Command;
 
 use glissade_system_tests::{Case, checkout, has_precice, on_path, run};
 
+use crate::guides::{blocks, follow};
+
 const FLUID: &str = "fluid-sph/fluid.toml";
 const SOLID: &str = "solid-fe/solid.toml";
 const XML: &str = "precice-config.xml";
 
-/// The files of the guide. Each is the block of code after "This is `case/NAME`".
+/// The files that the guide has in its case.
 fn guide() -> Case {
     let page = fs::read_to_string(checkout().join("docs/own-case.md")).unwrap();
     let case = Case::empty();
-    for section in page.split("This is `case/").skip(1) {
-        let block = section.split("```").nth(1).unwrap();
-        case.write(
-            section.split('`').next().unwrap(),
-            block.split_once('\n').unwrap().1,
-        );
+    for (file, _, code) in blocks(&page) {
+        if let Some(file) = file.and_then(|it| it.strip_prefix("case/")) {
+            case.write(file, code);
+        }
     }
     case
 }
 
 fn assert_converged(case: &Case, most_iterations: f64) {
-    let summary = case.summary("fluid-sph");
+    assert_summary_converged(&case.summary("fluid-sph"), most_iterations);
+}
+
+fn assert_summary_converged(summary: &serde_json::Value, most_iterations: f64) {
     assert_eq!(summary["unconverged_windows"], 0, "{summary}");
     assert_eq!(summary["leaked"], 0, "{summary}");
     let iterations = summary["mean_iterations"].as_f64().unwrap();
@@ -53,22 +56,22 @@ fn the_guides_leaflet_bends_as_a_beam_under_its_load() {
     if !on_path("gmsh") {
         return;
     }
-    let case = guide();
-    run(Command::new("gmsh").arg("-2").arg(case.path("leaflet.geo"))).expect(0, &[]);
-    run(&mut case.glissade("run", "")).expect(2, &["glissade couple"]);
-    let options = "--spacing 0.001 --end-time 0.3";
-    run(&mut case.glissade("couple", options)).expect(0, &[]);
-    run(&mut case.glissade("run", options)).expect(0, &[]);
-    assert_converged(&case, 6.0);
+    let case = follow("own-case.md");
+    assert_summary_converged(&case.summary("case/fluid-sph"), 6.0);
+    fs::remove_file(case.path(&format!("case/{XML}"))).unwrap();
+    run(&mut case.participant("glissade", "", "run case")).expect(2, &["glissade couple"]);
 
     // The mean over the last sixth of the run, which follows the ramp.
     let late = |values: Vec<f64>| {
         let late = &values[values.len() * 5 / 6..];
         late.iter().sum::<f64>() / late.len() as f64
     };
-    let tip = late(case.column("solid-fe/precice-Solid-watchpoint-Tip.log", "Displacement0"));
+    let tip = late(case.column(
+        "case/solid-fe/precice-Solid-watchpoint-Tip.log",
+        "Displacement0",
+    ));
     // The channel's rows and the leaflet's take turns.
-    let forces = case.column("fluid-sph/output/forces.csv", "fx");
+    let forces = case.column("case/fluid-sph/output/forces.csv", "fx");
     let force = late(forces.into_iter().skip(1).step_by(2).collect());
     // A cantilever in plane strain, under an even load. The real load is only nearly even.
     let stiffness = 1e6 / (1.0 - 0.45 * 0.45) * 1e-9 / 12.0;

@@ -1,6 +1,5 @@
 //! Results in other people's programs: VTK, meshio and a browser.
 
-use std::os::unix::fs::MetadataExt;
 use std::process::Command;
 use std::{env, fs};
 
@@ -129,20 +128,8 @@ fn the_report_has_every_part_and_names_stay_text_in_a_browser() {
     if !on_path("chromium") {
         return;
     }
-    let mut browser = Command::new("chromium");
-    browser.args(
-        "--headless --disable-gpu --disable-quic --no-first-run --disable-background-networking \
-         --disable-component-update --disable-sync --virtual-time-budget=500 --dump-dom"
-            .split_whitespace(),
-    );
-    let is_root = fs::metadata(case.dir()).unwrap().uid() == 0;
-    browser.args(is_root.then_some("--no-sandbox"));
-    browser.arg(format!(
-        "--user-data-dir={}",
-        case.path("profile").display()
-    ));
     // The page's own script has run if the film plays and its time is marked on the charts.
-    run(browser.arg(case.path("report.html"))).expect(
+    crate::report::open(&case).expect(
         0,
         &[
             ">Pause</button>",
