@@ -110,8 +110,8 @@ impl<const D: usize> Scene<'_, D> {
                 format!("the walls `{a}` and `{b}`")
             };
             format!(
-                "the fluid is squeezed between {walls}. There is no contact between walls: keep them three \
-                 spacings apart, or use a smaller spacing"
+                "the fluid is squeezed between {walls}, faster than it can leave. Give it a way out, or use a \
+                 smaller spacing and a higher `sound_speed`"
             )
         } else if model.is_enclosed
             && symptoms.mean_density_error > 0.5 * LARGEST_DENSITY_ERROR

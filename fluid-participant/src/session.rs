@@ -9,6 +9,7 @@ use crate::failure::explain;
 use crate::history::SurfaceHistory;
 use crate::input::Case;
 use crate::output::{Ledger, Recorder};
+use crate::physics::contact::ContactHistory;
 use crate::physics::{Layout, Packed, Real, Simulation, Snapshot};
 use crate::resolution::{facet_warnings, viscosity_notes};
 
@@ -23,6 +24,8 @@ pub(crate) struct Saved<const D: usize> {
     output: Ledger<D>,
     /// For each coupled surface.
     pub coupling: Vec<SurfaceHistory<D>>,
+    #[serde(default)]
+    pub contact: ContactHistory<D>,
     /// The smoothing length, to notice an input that has changed.
     h: f64,
 }
@@ -94,6 +97,7 @@ impl<R: Real, const D: usize> Session<R, D> {
             flow,
             output,
             coupling,
+            contact: ContactHistory::default(),
             h: self.simulation.model.h,
         })
     }

@@ -10,6 +10,7 @@ pub(crate) use wetted::Wetted;
 
 use crate::failure::{Symptoms, explain};
 use crate::input::Case;
+use crate::physics::contact::Contact;
 use crate::physics::{Band, Layout, Real, Simulation, Snapshot};
 use crate::session::{Saved, Session};
 
@@ -43,25 +44,34 @@ pub(crate) fn run<R: Real, const D: usize>(
             }
         }
     }
+    let touches = saved.as_mut().map(|it| std::mem::take(&mut it.contact));
     let mut session = Session::<R, D>::open(case, layout, coupling.run(), saved)?;
+    let flow = &session.simulation;
+    let mut contact = Contact::new(&flow.model, &flow.walls, touches.unwrap_or_default());
     let mut trials = Trials {
         band: Band::new(&session.simulation),
         checkpoint: Snapshot::default(),
     };
     while coupling.is_ongoing() {
         let trials = adapter.is_implicit().then_some(&mut trials);
-        solve_window(
+        let length = solve_window(
             &mut session.simulation,
             &mut coupling,
             adapter,
             &mut wetted,
+            &mut contact,
             trials,
             &mut session.recorder.warnings.symptoms,
         )?;
+        session.recorder.add_contact(contact.loads(), length);
         session
             .recorder
             .record(&mut session.simulation, coupling.run())?;
-        coupling.accept_in_parts(|parts| session.save(parts, wetted.histories()))?;
+        coupling.accept_in_parts(|parts| {
+            let mut saved = session.save(parts, wetted.histories())?;
+            saved.contact = contact.history();
+            Ok(saved)
+        })?;
     }
     let output = coupling.run().output().to_owned();
     let Session {
@@ -71,15 +81,17 @@ pub(crate) fn run<R: Real, const D: usize>(
     coupling.finish_after(|summary| recorder.finish(&simulation, summary, &output))
 }
 
-/// Iterates on the band at the interface where that pays, and else on the whole flow.
+/// Iterates on the band at the interface where that pays, and else on the whole flow. Returns the
+/// window's length.
 fn solve_window<R: Real, const D: usize>(
     whole: &mut Simulation<R, D>,
     coupling: &mut Coupling,
     adapter: &Adapter,
     wetted: &mut Wetted<D>,
+    contact: &mut Contact<D>,
     trials: Option<&mut Trials<R, D>>,
     symptoms: &mut Symptoms,
-) -> Result<(), Error> {
+) -> Result<f64, Error> {
     let length = match adapter.sets_window() {
         false => coupling.window_left(),
         true => coupling
@@ -110,7 +122,8 @@ fn solve_window<R: Real, const D: usize>(
         }
         let advanced = flow.advance(end, steps);
         advanced.map_err(|it| explain(it, &flow.model, &flow.walls, *symptoms))?;
-        wetted.write_mean_forces(coupling, flow, length);
+        contact.try_window(&flow.walls, end, length);
+        wetted.write_mean_forces(coupling, flow, contact.loads(), length);
         match coupling.advance(length)? {
             Step::Repeat => checkpoint
                 .into_iter()
@@ -129,6 +142,7 @@ fn solve_window<R: Real, const D: usize>(
         let advanced = whole.advance(end, steps);
         advanced.map_err(|it| explain(it, &whole.model, &whole.walls, *symptoms))?;
     }
-    wetted.close_window(whole, length);
-    Ok(())
+    contact.accept();
+    wetted.close_window(whole, contact.loads(), length);
+    Ok(length)
 }

@@ -4,7 +4,7 @@ use glissade_coupling::{Adapter, Coupling, Error, Surface};
 use glissade_geometry::Vector;
 
 use crate::history::SurfaceHistory;
-use crate::physics::boundaries::{Motion, Wall};
+use crate::physics::boundaries::{Load, Motion, Wall};
 use crate::physics::model::Model;
 use crate::physics::{Real, Simulation};
 
@@ -223,10 +223,12 @@ impl<const D: usize> Wetted<D> {
         }
     }
 
+    /// The fluid's, and those of `contact`.
     pub(crate) fn write_mean_forces<R: Real>(
         &mut self,
         coupling: &mut Coupling,
         flow: &Simulation<R, D>,
+        contact: &[Load<D>],
         length: f64,
     ) {
         for (index, coupled) in self.surfaces.iter_mut().enumerate() {
@@ -234,10 +236,11 @@ impl<const D: usize> Wetted<D> {
                 .walls
                 .iter()
                 .flat_map(|&wall| &flow.walls[wall].impulse.nodal);
-            for (node, impulse) in impulses.enumerate() {
+            let pushes = coupled.walls.iter().flat_map(|&wall| &contact[wall].nodal);
+            for (node, (impulse, push)) in impulses.zip(pushes).enumerate() {
                 coupled.written[node] = impulse + coupled.history.impulse_residual[node];
                 coupled.flat[D * node..][..D]
-                    .copy_from_slice((coupled.written[node] / length).as_slice());
+                    .copy_from_slice((coupled.written[node] / length + push).as_slice());
             }
             coupling.write_forces(index, &coupled.flat);
         }
@@ -268,7 +271,12 @@ impl<const D: usize> Wetted<D> {
 
     /// Whatever the whole flow's impulse differs by from the band's, the solid gets in the next
     /// window. No momentum is lost at the interface.
-    pub(crate) fn close_window<R: Real>(&mut self, whole: &Simulation<R, D>, length: f64) {
+    pub(crate) fn close_window<R: Real>(
+        &mut self,
+        whole: &Simulation<R, D>,
+        contact: &[Load<D>],
+        length: f64,
+    ) {
         for coupled in &mut self.surfaces {
             let (gap, history) = (coupled.history.gap(length), &mut coupled.history);
             history.force.clear();
@@ -276,13 +284,14 @@ impl<const D: usize> Wetted<D> {
                 .walls
                 .iter()
                 .flat_map(|&wall| &whole.walls[wall].impulse.nodal);
-            for (node, impulse) in impulses.enumerate() {
+            let pushes = coupled.walls.iter().flat_map(|&wall| &contact[wall].nodal);
+            for (node, (impulse, push)) in impulses.zip(pushes).enumerate() {
                 let velocity = (coupled.accepted[node] - history.displacement[node]) / length;
                 history.acceleration[node] = (velocity - history.velocity[node]) / gap;
                 (history.velocity[node], history.displacement[node]) =
                     (velocity, coupled.accepted[node]);
                 history.impulse_residual[node] += impulse - coupled.written[node];
-                history.force.push(impulse / length);
+                history.force.push(impulse / length + push);
             }
             history.felt_acceleration.clone_from(&coupled.acceleration);
             history.length = length;

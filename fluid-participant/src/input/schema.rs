@@ -183,6 +183,11 @@ pub(crate) struct Wall {
     pub displacement: Option<Components>,
     /// A velocity along the surface that leaves it in place, as of a lid or a spinning cylinder.
     pub velocity: Option<Components>,
+    /// Whether it has contact with coupled walls, or, if it is coupled, with all. Default: true.
+    pub contact: Option<bool>,
+    /// Coulomb's coefficient of friction in contact. If both walls have one, the smaller holds.
+    /// Default: the other wall's, or else 0.5.
+    pub friction: Option<NonNegative>,
     /// The point about which the torque is taken. Default: the origin.
     pub torque_about: Option<Point>,
 }

@@ -176,6 +176,8 @@ fn with_settings<const D: usize>(
         method,
         slip: entry.slip,
         two_sided: entry.two_sided,
+        collides: entry.contact.unwrap_or(true),
+        friction: entry.friction.map(|it| it.get()),
         motion: values
             .optional_vector(&entry.displacement)?
             .map_or(Motion::Fixed, Motion::Prescribed),

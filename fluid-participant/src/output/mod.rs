@@ -1,5 +1,6 @@
 //! Writes results when they are due.
 
+mod contacts;
 mod frames;
 mod summary;
 mod tables;
@@ -16,6 +17,7 @@ use serde::{Deserialize, Serialize};
 use crate::physics::boundaries::Passage;
 use crate::physics::{Readings, Real, Simulation};
 use crate::plan::Plan;
+use contacts::ContactImpulses;
 use frames::Frames;
 use tables::Tables;
 use wall_frames::Drawing;
@@ -37,6 +39,8 @@ pub(crate) struct Ledger<const D: usize> {
     passages: Vec<Passage>,
     #[serde(default)]
     wall_means: WallMeans<D>,
+    #[serde(default)]
+    contacts: ContactImpulses<D>,
     max_mach: f64,
     max_density_error: f64,
     leaked: u64,
@@ -71,8 +75,14 @@ impl<const D: usize> Recorder<D> {
             ledger: ledger.unwrap_or_default(),
             drawing: Drawing::new(&simulation.model, &simulation.walls),
             frames: Frames::open(run.output(), ranks, resumed_at).map_err(failed)?,
-            tables: Tables::open(run.output(), plan, &simulation.model, resumed_at)
-                .map_err(failed)?,
+            tables: Tables::open(
+                run.output(),
+                plan,
+                &simulation.model,
+                &simulation.walls,
+                resumed_at,
+            )
+            .map_err(failed)?,
         };
         recorder
             .ledger
@@ -171,6 +181,7 @@ impl<const D: usize> Recorder<D> {
                     .load(time, &wall.name, &(force / span), &(torque / span))?;
             }
         }
+        (self.ledger.contacts).write(&mut self.tables, walls, time, span)?;
         self.ledger
             .impulses
             .fill((Vector::zeros(), Vector::zeros()));

@@ -5,6 +5,7 @@ use std::path::Path;
 use glissade_formats::output::{CsvWriter, Field, OutputError};
 use glissade_geometry::Vector;
 
+use crate::physics::boundaries::Wall;
 use crate::physics::model::Model;
 use crate::physics::{Progress, Real, Survey, View};
 use crate::plan::{Plan, Probe};
@@ -12,6 +13,7 @@ use crate::plan::{Plan, Probe};
 const SAMPLES: [&str; 10] = [
     "time", "probe", "x", "y", "z", "ux", "uy", "uz", "pressure", "density",
 ];
+const FORCES: [&str; 5] = ["time", "wall", "fx", "fy", "fz"];
 const GAUGES: [&str; 4] = ["time", "gauge", "height", "pressure"];
 const OPENINGS: [&str; 4] = ["time", "opening", "flow_rate", "pressure"];
 const HISTORY: [&str; 9] = [
@@ -30,6 +32,7 @@ const HISTORY: [&str; 9] = [
 pub(super) struct Tables {
     forces: Table,
     torques: Table,
+    contacts: Table,
     history: Table,
     /// Of points and of lines.
     probes: [Table; 2],
@@ -54,6 +57,7 @@ impl Tables {
         folder: &Path,
         plan: &Plan<D>,
         model: &Model<D>,
+        walls: &[Wall<D>],
         resumed_at: Option<f64>,
     ) -> Result<Self, OutputError> {
         let open = |name: &str, header: &[&str], is_needed: bool| {
@@ -68,7 +72,8 @@ impl Tables {
             open(name, &SAMPLES, is_needed)
         };
         Ok(Self {
-            forces: open("forces.csv", &["time", "wall", "fx", "fy", "fz"], true)?,
+            forces: open("forces.csv", &FORCES, true)?,
+            contacts: open("contacts.csv", &FORCES, walls.iter().any(Wall::is_coupled))?,
             torques: open("torques.csv", &["time", "wall", "tx", "ty", "tz"], true)?,
             history: open("history.csv", &HISTORY, true)?,
             probes: [samples("probes.csv", false)?, samples("lines.csv", true)?],
@@ -91,6 +96,16 @@ impl Tables {
             table.row(&[time.into(), wall.into(), x, y, z])?;
         }
         Ok(())
+    }
+
+    pub(super) fn contact<const D: usize>(
+        &mut self,
+        time: f64,
+        wall: &str,
+        force: &Vector<D>,
+    ) -> Result<(), OutputError> {
+        let [x, y, z] = padded(force);
+        self.contacts.row(&[time.into(), wall.into(), x, y, z])
     }
 
     pub(super) fn history(
@@ -163,7 +178,7 @@ impl Tables {
         [&mut self.forces, &mut self.torques, &mut self.history]
             .into_iter()
             .chain(&mut self.probes)
-            .chain([&mut self.gauges, &mut self.openings])
+            .chain([&mut self.gauges, &mut self.openings, &mut self.contacts])
             .filter_map(|table| table.0.as_mut())
     }
 }

@@ -79,9 +79,18 @@ impl<const D: usize> WallWarnings<D> {
             } else {
                 format!("the wall `{b}`")
             };
+            let pair = crossing.surfaces.map(|index| &walls[index]);
+            let remedy = if !pair.iter().any(|it| it.is_coupled()) {
+                "contact cannot stop a prescribed motion, so end the run earlier or keep the walls apart"
+            } else if pair.iter().all(|it| it.collides) {
+                "contact could not stop it. If the solid is free to give way, use a shorter <time-window-size> \
+                 or a higher `sound_speed`"
+            } else {
+                "remove `contact = false`, or keep the walls apart"
+            };
             run.warn(format!(
-                "the wall `{a}` has crossed {other} at {}, by t = {time:.6}; there is no contact between walls, \
-                 so the results are wrong from here on: end the run earlier, or keep the walls apart",
+                "the wall `{a}` has crossed {other} at {}, by t = {time:.6}, and the results are wrong from \
+                 here on; {remedy}",
                 show(&self.domain.wrap(crossing.place))
             ));
             self.crossed.push(names);

@@ -8,6 +8,7 @@
 //! | `particles`, `kernel` | The particles' fields, and the smoothing kernel |
 //! | `neighbours` | Sorting, neighbour lists, and the one SIMD loop over pairs |
 //! | `boundaries` | Walls and openings |
+//! | `contact` | The forces that keep coupled walls from passing through others |
 //! | `parallel` | One flow on several ranks |
 //! | `terms` | One file for each term of the equations |
 //! | `passes`, `integrator` | The stages of a time step, which compose the terms |
@@ -16,6 +17,7 @@
 
 pub(crate) mod aperture;
 pub(crate) mod boundaries;
+pub(crate) mod contact;
 mod integrator;
 mod kernel;
 pub(crate) mod model;

@@ -101,6 +101,13 @@ impl<const D: usize> CrossingSearch<D> {
         crossings
     }
 
+    /// The connected pieces that pass through each other at the start, in ascending order. Each is
+    /// its surface's number, and its name by [`Surface::pieces`]. No `update` may come before.
+    pub fn into_overlaps(mut self) -> BTreeSet<[(usize, u32); 2]> {
+        self.note_overlaps();
+        self.overlapping
+    }
+
     fn note_overlaps(&mut self) {
         let mut overlapping = BTreeSet::new();
         self.near_pairs(0.0, |pair| {

@@ -201,6 +201,14 @@ impl<const D: usize> Surface<D> {
         best
     }
 
+    /// Visits the facets that may have a point within `radius` of `x`.
+    pub fn facets_near(&self, x: &Vector<D>, radius: f64, mut visit: impl FnMut(u32)) {
+        self.tree.search(x, radius, |facet| {
+            visit(facet);
+            radius
+        });
+    }
+
     /// Visits each point within `radius` at which the distance to `x` has a local minimum.
     /// A point on an edge or a corner is visited once for each facet that has it.
     pub fn local_minima(&self, x: &Vector<D>, radius: f64, mut visit: impl FnMut(Foot<D>)) {

@@ -24,6 +24,9 @@ pub(crate) struct Wall<const D: usize> {
     pub slip: bool,
     /// Whether the fluid may lie on both sides.
     pub two_sided: bool,
+    /// Whether it has contact with other walls, and Coulomb's coefficient of friction there.
+    pub collides: bool,
+    pub friction: Option<f64>,
     pub motion: Motion<D>,
     /// A velocity along the surface that does not move it, as of a belt.
     pub surface_velocity: Option<VectorProfile<D>>,
@@ -58,6 +61,8 @@ impl<const D: usize> Wall<D> {
             method: Method::Sliding,
             slip: false,
             two_sided: false,
+            collides: true,
+            friction: None,
             motion: Motion::Fixed,
             surface_velocity: None,
             pivot: Vector::zeros(),
@@ -105,6 +110,15 @@ impl<const D: usize> Wall<D> {
         let moved = self.surface.nodes()[0] - self.reference[0];
         let (distance, normal) = shape.distance(&(x - moved));
         (distance * self.wet_sign, normal * self.wet_sign)
+    }
+
+    /// The local minimum of the distance to `x` that is reached by sliding from `facet`.
+    pub(crate) fn slide(&self, x: &Vector<D>, facet: u32) -> ClosestPoint<D> {
+        let Some(shape) = &self.shape else {
+            return self.surface.slide(x, facet);
+        };
+        let (distance, normal) = self.shape_distance(shape, x);
+        on_shape(x - normal * distance)
     }
 
     /// The closest point within `radius` of `x`, and the wall's unit normal there.

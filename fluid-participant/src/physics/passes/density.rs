@@ -6,7 +6,7 @@ use rayon::prelude::*;
 
 use super::density_sums::{DensityLoop, DensitySums};
 use crate::physics::boundaries::Context;
-use crate::physics::boundaries::sliding::{Projection, Projections, acting, with_screened};
+use crate::physics::boundaries::sliding::{Projection, Projections, acting, gaps, with_screened};
 use crate::physics::model::{Ale, Scheme};
 use crate::physics::neighbours::{Neighbourhood, Pairs, Register};
 use crate::physics::parallel::{Ghosts, Halo, Payload, Sweep};
@@ -248,6 +248,12 @@ impl<R: Real, const D: usize> Step<'_, R, D> {
                 sums.laplacian.0[0][lane] += R::of(density_diffusion::wall(model, projection));
             }
         }
+        let openness = gaps::openness(projections);
+        if let Some(openness) = &openness {
+            for entries in sums.gradient.velocity.iter_mut().flat_map(|it| &mut it.0) {
+                (0..CLUSTER).for_each(|lane| entries[lane] *= R::of(openness[lane]));
+            }
+        }
         let Deformation {
             rate: Block([rate]),
             strain,
@@ -261,6 +267,14 @@ impl<R: Real, const D: usize> Step<'_, R, D> {
         let mut theta: [R; CLUSTER] = std::array::from_fn(|lane| {
             old[lane] + (rate[lane] * R::of(step) + R::of(self.pass.correction))
         });
+        if let Some(openness) = openness {
+            for lane in (0..CLUSTER).filter(|&lane| openness[lane] < 1.0) {
+                let courant = model.fluid.sound_speed * step;
+                theta[lane] = R::of(gaps::relieve(theta[lane].get(), openness[lane], courant));
+                // The walls crowd it, and no pressure would help.
+                deficiency[lane] = deficiency[lane].max(deficiency[lane] * openness[lane]);
+            }
+        }
         for lane in (0..CLUSTER).filter(|_| model.has_surface) {
             let c = model.fluid.sound_speed * sound[lane].get();
             let head = b.norm() * model.h / (c * c);

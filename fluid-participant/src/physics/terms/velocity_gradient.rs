@@ -147,11 +147,16 @@ impl<R: Real, const D: usize> GradientSums<R, D> {
         } else {
             ADHERENCE
         };
+        // A single file has too few particles for a gradient along it, and M⁻¹ would amplify their noise.
+        // There the virtual particles count in full, with the wall's stretching and the particle's pressure.
+        let counted = projection.gap.single_file;
         for b in 0..D {
-            let along = projection.moment_along(b) * adherence;
+            let in_full = projection.moment_along(b) * counted;
+            let along = projection.moment_along(b) * (adherence * (1.0 - counted));
             self.adhering[b].add_vector(lane, &along);
-            let moment = projection.plane.direction * across[b];
-            self.velocity[b].add_vector(lane, &(shear * across[b] + along * stretching));
+            let moment = projection.plane.direction * across[b] + in_full;
+            self.velocity[b]
+                .add_vector(lane, &(shear * across[b] + (along + in_full) * stretching));
             self.moment[b].add_vector(lane, &moment);
             self.along_walls[b].add_vector(lane, &(projection.moment(b) - moment));
         }

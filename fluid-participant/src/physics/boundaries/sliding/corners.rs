@@ -70,7 +70,8 @@ pub(super) fn look_ahead<const D: usize>(
             / context.model.h;
         match edge.kind {
             EdgeKind::Rim => projection.near_rim |= distance < REACH + margin,
-            _ => projection.near_corner |= distance < NEAR.from + margin,
+            // Beyond a seal, the lattice stands for the fluid that is screened.
+            _ => projection.near_corner |= !projection.is_sealed && distance < NEAR.from + margin,
         }
     }
 }

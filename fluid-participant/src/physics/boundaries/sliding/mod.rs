@@ -5,6 +5,7 @@
 
 mod corners;
 mod curvature;
+pub(crate) mod gaps;
 pub(crate) mod holes;
 mod joints;
 mod lattice;

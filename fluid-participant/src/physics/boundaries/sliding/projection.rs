@@ -3,6 +3,7 @@
 use glissade_geometry::{Vector, unit};
 
 use super::corners::Corners;
+use super::gaps::{self, Gap};
 use super::lattice::{Moments, Plane, REACH};
 use super::overlap::{Overlap, Share};
 use super::{holes, joints};
@@ -23,6 +24,9 @@ pub(crate) struct Projection<const D: usize> {
     pub lane: u8,
     /// Whether there may be fluid right behind the wall.
     pub thin: bool,
+    /// Whether its wall closes on another nearby. See `gaps`.
+    pub(super) is_sealed: bool,
+    pub gap: Gap,
     /// Whether a convex corner may come within reach before the next search.
     pub(super) near_corner: bool,
     /// The same for the rim of the mesh.
@@ -55,7 +59,8 @@ pub(crate) struct NearWall<const D: usize> {
     pub projections: Vec<Projection<D>>,
     /// See `Pairs::screened`.
     pub screened: Vec<(u32, u16)>,
-    /// The projection and the change of velocity of each particle that was stopped at the clearance.
+    /// The projection and the change of velocity of each particle that was stopped at the clearance,
+    /// or held in a gap.
     pub impacts: Vec<(Projection<D>, Vector<D>)>,
 }
 
@@ -90,25 +95,36 @@ impl<const D: usize> NearWall<D> {
                     direction,
                     distance,
                 } = projection.plane;
-                if distance < CLEARANCE {
-                    x -= direction * ((CLEARANCE - distance) * context.model.h);
+                let clearance = CLEARANCE.min(0.5 * projection.gap.width);
+                if distance < clearance {
+                    x -= direction * ((clearance - distance) * context.model.h);
                     position.set_vector(lane, &x);
-                    projection.plane.distance = CLEARANCE;
+                    projection.plane.distance = clearance;
                     let [wall_velocity, _] = projection.wall(context).kinematics(
                         &projection.closest,
                         context.time,
                         context.step,
                     );
-                    let closing = direction
-                        * (velocity.vector(lane) - wall_velocity)
-                            .dot(&direction)
-                            .max(0.0);
+                    let mut speed = (velocity.vector(lane) - wall_velocity)
+                        .dot(&direction)
+                        .max(0.0);
+                    if projection.gap.openness < 1.0 {
+                        // In a gap it meets the walls all the time. A sudden stop would make their load jump
+                        // with their position, and coupling iterations stall.
+                        speed = speed.min((clearance - distance) * context.model.h / context.step);
+                    }
+                    let closing = direction * speed;
                     velocity.add_vector(lane, &-closing);
                     self.impacts.push((*projection, closing));
                 }
             }
             if projections.len() > 1 {
                 projections.sort_unstable_by(nearest_first);
+                let held = gaps::drag(context, projections, &velocity.vector(lane));
+                for (projection, change) in held.into_iter().flatten() {
+                    velocity.add_vector(lane, &-change);
+                    self.impacts.push((projection, change));
+                }
             }
             measure(context, &x, projections);
         }
@@ -127,6 +143,7 @@ pub(super) fn measure<const D: usize>(
     projections: &mut [Projection<D>],
 ) {
     let acting = projections.partition_point(Projection::acts);
+    gaps::measure(context, &mut projections[..acting]);
     let overlap = (acting > 1).then(|| Overlap::new(projections.iter().map(|it| it.plane)));
     for (index, projection) in projections[..acting].iter_mut().enumerate() {
         let [velocity, acceleration] =
@@ -176,6 +193,8 @@ impl<const D: usize> Projection<D> {
         Self {
             lane: lane as u8,
             thin: false,
+            is_sealed: false,
+            gap: Gap::NONE,
             near_corner: false,
             near_rim: false,
             hole: None,
@@ -212,7 +231,8 @@ impl<const D: usize> Projection<D> {
         if self.wall(context).slip {
             slip = e * slip.dot(&e);
         }
-        slip * self.plane.distance.max(LEAST_DISTANCE).recip()
+        // The two walls of a closed gap together have no more friction than the time step allows one.
+        slip * (0.5 * (1.0 + self.gap.openness) / self.plane.distance.max(LEAST_DISTANCE))
     }
 
     /// The shear rate between the wall and the particle, which has this velocity.

@@ -7,7 +7,7 @@ use super::curvature::area_correction;
 use super::lattice::Plane;
 use super::overlap::MOST_PROJECTIONS;
 use super::projection::{Projection, measure};
-use super::{corners, holes};
+use super::{corners, gaps, holes};
 use crate::physics::boundaries::wall::on_shape;
 use crate::physics::boundaries::{Context, Method, Wall};
 use crate::physics::kernel::SUPPORT;
@@ -91,6 +91,7 @@ impl<const D: usize> Context<'_, D> {
                 continue;
             }
             projections.retain(|projection| projection.wall(self).method == Method::Sliding);
+            gaps::find_seals(self, &mut projections);
             self.drop_hidden(&mut projections);
             if !projections.is_empty() {
                 for projection in projections
@@ -227,7 +228,7 @@ impl<const D: usize> Context<'_, D> {
                 let opposite = nearer.plane.direction.dot(&projection.plane.direction) > 0.5;
                 nearer.thin |= opposite && nearer.plane.depth(&offset) > 1e-9;
             } else {
-                projection.thin = projection.wall(self).two_sided;
+                projection.thin = projection.wall(self).two_sided || projection.is_sealed;
                 projections[kept] = projection;
                 kept += 1;
             }
