@@ -19,9 +19,11 @@ fn place_and_time(outcome: &Outcome, phrase: &str) -> [f64; 3] {
 }
 
 #[test]
-fn a_body_that_falls_through_the_floor_is_reported_and_the_speed_of_sound_not_blamed() {
+fn a_body_without_contact_that_falls_through_the_floor_is_reported_and_the_speed_of_sound_not_blamed()
+ {
     for backend in backends() {
         let case = case("cylinder");
+        case.edit(FLUID, "name = \"tank\"", "name = \"tank\"\ncontact = false");
         let outcome = run(&mut case.glissade(
             "run",
             &format!("--backend {backend} --spacing 0.01 --end-time 0.4"),
@@ -47,10 +49,15 @@ fn a_body_that_falls_through_the_floor_is_reported_and_the_speed_of_sound_not_bl
 }
 
 #[test]
-fn leaflets_that_pass_through_each_other_are_reported() {
+fn leaflets_without_contact_that_pass_through_each_other_are_reported() {
     for backend in backends() {
         let case = case("leaflets");
         case.edit(FLUID, "t/0.2", "t/0.02");
+        case.edit(
+            FLUID,
+            "name = \"leaflet\"",
+            "name = \"leaflet\"\ncontact = false",
+        );
         let [fluid, _] = by_hand(
             &case,
             &format!("--backend {backend} --spacing 0.001 --end-time 0.05"),

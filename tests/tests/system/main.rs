@@ -2,6 +2,7 @@
 
 mod adapters;
 mod bodies;
+mod contact;
 mod examples;
 mod faults;
 mod fluid;

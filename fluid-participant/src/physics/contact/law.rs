@@ -6,7 +6,7 @@
 use glissade_geometry::Vector;
 use serde::{Deserialize, Serialize};
 
-use crate::physics::model::Model;
+use crate::physics::model::{Fluid, Model};
 
 /// The overlap, in h, over which the pressure grows by a factor of e.
 const DECAY: f64 = 1.0 / 12.0;
@@ -72,7 +72,7 @@ impl<const D: usize> Grip<D> {
 
 impl Law {
     pub(super) fn new<const D: usize>(model: &Model<D>) -> Self {
-        let modulus = |phase: &&crate::physics::model::Fluid| phase.pressure(1.0);
+        let modulus = |phase: &&Fluid| phase.pressure(1.0);
         let hardest = model
             .fluids()
             .max_by(|a, b| modulus(a).total_cmp(&modulus(b)));
@@ -91,7 +91,7 @@ impl Law {
         before: &Grip<D>,
         touch: &Touch<D>,
     ) -> (Vector<D>, Grip<D>) {
-        if !(touch.overlap > 0.0) {
+        if touch.overlap <= 0.0 {
             return (Vector::zeros(), Grip::none());
         }
         let (normal, closing) = (touch.normal, -touch.travel.dot(&touch.normal));
