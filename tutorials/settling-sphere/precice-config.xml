@@ -49,7 +49,7 @@
   <!-- The sphere is hardly heavier than the oil, so plain iteration converges slowly. -->
   <coupling-scheme:serial-implicit>
     <time-window-size value="0.01" />
-    <max-time value="1.1" />
+    <max-time value="1.6" />
     <participants first="Fluid" second="Solid" />
     <exchange data="Force" mesh="Solid-Mesh" from="Fluid" to="Solid" substeps="false" />
     <exchange data="Displacement" mesh="Solid-Mesh" from="Solid" to="Fluid" />
