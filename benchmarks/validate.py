@@ -93,6 +93,7 @@ def write_headlines() -> None:
         if "missed**" in part.read():
             link += ", **beyond its limits**"
         if errors := percent_errors(part.read()):
+            link += "" if part.is_current(tutorial_of(name)) else ", on older code"
             best, worst = (": ".join(errors[end]) for end in (0, -1))
             rows.append(f"| {link} | {best} | {worst} |")
         else:
