@@ -27,7 +27,14 @@ const REBOUND: f64 = 0.01;
 const IMPEDANCE: f64 = 4.0;
 const GROWTH: f64 = 2.0;
 
-/// Walls that stick give way by this much, in h, before they slip.
+/// Beside a solid's inertia, a stiffness counts with the square of the window, and iterations stall in a long one.
+/// Beyond this length, in h / c, the barrier is flatter in proportion, up to `SOFTEST` times: a flatter one would
+/// not hold a load within its range. Such a window damps by itself, so the damping falls too.
+const LONG_WINDOW: f64 = 6.0;
+const SOFTEST: f64 = 2.2;
+
+/// Walls that stick give way by this much, in h, before they slip. A softer barrier lets two tips come
+/// nearer, where they need a firmer hold.
 const ELASTIC_SLIP: f64 = 0.1;
 
 #[derive(Clone, Copy)]
@@ -96,7 +103,10 @@ impl Law {
         }
         let (normal, closing) = (touch.normal, -touch.travel.dot(&touch.normal));
         let pressure = self.pressure(before.pressure, touch.overlap, closing, touch.duration);
-        let (moved, most) = (before.shear + touch.travel, ELASTIC_SLIP * self.h);
+        let (moved, most) = (
+            before.shear + touch.travel,
+            ELASTIC_SLIP * self.h / self.softness(touch.duration),
+        );
         let shear = (moved - normal * moved.dot(&normal)).cap_magnitude(most);
         let traction = (normal - shear * (touch.friction / most)) * pressure;
         let given = traction.dot(&touch.travel);
@@ -113,11 +123,17 @@ impl Law {
         (traction * share, grip)
     }
 
+    fn softness(&self, duration: f64) -> f64 {
+        (self.sound_speed * duration / (LONG_WINDOW * self.h)).clamp(1.0, SOFTEST)
+    }
+
     fn pressure(&self, before: f64, overlap: f64, closing: f64, duration: f64) -> f64 {
-        let (decay, speed) = (DECAY * self.h, closing / duration);
+        let softness = self.softness(duration);
+        let (decay, speed) = (DECAY * softness * self.h, closing / duration);
         let depth = (overlap / decay).min(LARGEST_EXPONENT);
-        let barrier = PRESSURE * self.impedance * self.sound_speed * (depth.exp_m1() - depth);
-        let damping = (1.0 + speed / (REBOUND * self.sound_speed)).max(0.0);
+        let scale = PRESSURE * softness.powi(2) * self.impedance * self.sound_speed;
+        let barrier = scale * (depth.exp_m1() - depth);
+        let damping = (1.0 + speed / (REBOUND * softness.powi(2) * self.sound_speed)).max(0.0);
         let most = GROWTH * before * (1.0 + closing.max(0.0) / decay)
             + IMPEDANCE * self.impedance * speed.max(0.0);
         (barrier * damping).min(most)

@@ -149,7 +149,11 @@ impl<R: Real, const D: usize> GradientSums<R, D> {
         };
         // A single file has too few particles for a gradient along it, and M⁻¹ would amplify their noise.
         // There the virtual particles count in full, with the wall's stretching and the particle's pressure.
-        let counted = projection.gap.single_file;
+        // So they do beside a seal, which hides part of the support.
+        let counted = projection
+            .gap
+            .single_file
+            .max(f64::from(projection.is_sealed));
         for b in 0..D {
             let in_full = projection.moment_along(b) * counted;
             let along = projection.moment_along(b) * (adherence * (1.0 - counted));

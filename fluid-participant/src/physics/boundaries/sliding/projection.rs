@@ -25,7 +25,7 @@ pub(crate) struct Projection<const D: usize> {
     /// Whether there may be fluid right behind the wall.
     pub thin: bool,
     /// Whether its wall closes on another nearby. See `gaps`.
-    pub(super) is_sealed: bool,
+    pub is_sealed: bool,
     pub gap: Gap,
     /// Whether a convex corner may come within reach before the next search.
     pub(super) near_corner: bool,
