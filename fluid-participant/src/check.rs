@@ -88,7 +88,7 @@ pub(crate) fn report<R: Real, const D: usize>(
                 .to_string(),
         );
     }
-    let particles = layout.count;
+    let particles = layout.levels().map(|it| it.count).sum();
     let steps = end_time / case.model.stable_step(speed, 0.0);
     report.particles = Some(particles);
     report.memory_bytes = Some(particles * BYTES[D - 2] * (size_of::<R>() as u64 + 4) / 8);
@@ -179,7 +179,10 @@ fn narrow_gap<const D: usize>(layout: &Layout<D>) -> Option<(Vector<D>, f64)> {
                 if let Some(width) = widths.next().filter(|_| {
                     model.domain.bounds.distance_squared(&start) < 1e-12 * widest * widest
                 }) {
-                    return Some((start + normal * (0.5 * width), width));
+                    let x = start + normal * (0.5 * width);
+                    if width < 2.99 * layout.h_at(&x) {
+                        return Some((x, width));
+                    }
                 }
             }
         }
@@ -191,8 +194,12 @@ fn narrow_gap<const D: usize>(layout: &Layout<D>) -> Option<(Vector<D>, f64)> {
 fn seconds_a_step<R: Real, const D: usize>(layout: Layout<D>) -> f64 {
     const STEPS: u64 = 5;
     let threads = rayon::current_num_threads() * layout.model.ranks.count();
-    let nominal = layout.count as f64 / (NOMINAL_RATE[D - 2] * threads as f64);
-    if layout.count > MOST_TIMED_PARTICLES {
+    let work = layout
+        .levels()
+        .map(|it| it.count << it.model.level)
+        .sum::<u64>();
+    let nominal = work as f64 / (NOMINAL_RATE[D - 2] * threads as f64);
+    if work > MOST_TIMED_PARTICLES {
         return nominal;
     }
     let mut flow = Simulation::<R, D>::new(layout);

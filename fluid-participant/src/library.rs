@@ -225,7 +225,7 @@ impl<R: Real, const D: usize> AnySimulation for Running<R, D> {
     }
 
     fn particles(&self) -> Vec<Particle> {
-        let view = self.simulation.view();
+        let view = self.simulation.composite();
         let particle = |((id, state), phase): (_, u8)| Particle {
             id,
             phase: phase.into(),
@@ -238,22 +238,18 @@ impl<R: Real, const D: usize> AnySimulation for Running<R, D> {
         let x = Vector::<D>::from_column_slice(&at[..D]);
         let is_finite = x.norm().is_finite();
         is_finite
-            .then(|| self.simulation.view().probe(&x))?
+            .then(|| self.simulation.composite().probe(&x))?
             .map(public)
     }
 
     fn force(&self, name: &str) -> Option<[f64; 3]> {
         let span = self.time() - self.since;
-        let walls = self
-            .simulation
-            .walls
-            .iter()
-            .filter(|wall| wall.name == name);
-        let forces = walls.map(|wall| {
+        let walls = self.simulation.walls.iter().enumerate();
+        let forces = walls.filter(|it| it.1.name == name).map(|(index, wall)| {
             if span > 0.0 {
                 wall.impulse.force / span
             } else {
-                wall.load.force
+                self.simulation.composite().force(index)
             }
         });
         forces.reduce(|a, b| a + b).map(padded)

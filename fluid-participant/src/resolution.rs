@@ -47,7 +47,7 @@ pub(crate) fn reynolds_warning<const D: usize>(
     let has_friction = walls.iter().any(|wall| !wall.slip);
     // Waves between slip walls do not depend on the viscosity, and an inviscid flow has none to resolve.
     let matters = has_friction || !model.has_surface && viscosity > 0.0;
-    let reynolds = speed * model.h / viscosity;
+    let reynolds = speed * model.finest_h() / viscosity;
     (matters && reynolds > LARGEST_CELL_REYNOLDS).then(|| {
         let spacing = LARGEST_CELL_REYNOLDS * viscosity / speed;
         let finer = match viscosity > 0.0 {

@@ -45,7 +45,7 @@ impl<R: Real, const D: usize> Session<R, D> {
         let mut simulation = Simulation::new(layout);
         let changed = || {
             InputError::new(
-                "the restart point has another spacing, or other walls, openings or fluids",
+                "the restart point has another spacing, or other walls, openings, fluids or levels of zones",
             )
             .in_file(case.file.source().path())
             .remedy("undo the change, or start afresh without --resume")
@@ -85,7 +85,8 @@ impl<R: Real, const D: usize> Session<R, D> {
     ) -> Result<Saved<D>, Error> {
         let (output, mut flow) = (self.recorder.settle()?, Snapshot::default());
         let simulation = &self.simulation;
-        if simulation.model.ranks.is_alone() && simulation.progress.particles <= PART as u64 {
+        let particles: u64 = simulation.levels().map(|it| it.progress.particles).sum();
+        if simulation.model.ranks.is_alone() && particles <= PART as u64 {
             simulation.save(&mut flow);
         } else {
             simulation.save_all_but_particles(&mut flow);

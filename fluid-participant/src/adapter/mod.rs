@@ -112,6 +112,7 @@ fn solve_window<R: Real, const D: usize>(
     if wetted.guess_forces(coupling) {
         coupling.advance(length)?;
     }
+    let trial_steps = band.as_ref().map_or(steps, |band| band.steps);
     loop {
         let flow = band.as_mut().map_or(&mut *whole, |band| band.rewind());
         wetted.read_motion(coupling, length)?;
@@ -120,7 +121,7 @@ fn solve_window<R: Real, const D: usize>(
         if coupling.time() > 0.0 || coupling.iteration() > 2 {
             symptoms.velocity_jump = wetted.velocity_jump(length);
         }
-        let advanced = flow.advance(end, steps);
+        let advanced = flow.advance(end, trial_steps);
         advanced.map_err(|it| explain(it, &flow.model, &flow.walls, *symptoms))?;
         contact.try_window(&flow.walls, end, length);
         wetted.write_mean_forces(coupling, flow, contact.loads(), length);

@@ -68,7 +68,8 @@ impl<const D: usize> Case<D> {
 
     /// The same, for the case's walls in another position.
     pub(crate) fn layout_around(&self, walls: Vec<Wall<D>>) -> Result<Layout<D>, InputError> {
-        let layout = self.fill(walls).map_err(|error| self.explain(error))?;
+        let mut layout = self.fill(walls).map_err(|error| self.explain(error))?;
+        (layout.refine(&self.filling)).map_err(|error| self.explain(error))?;
         self.check_interface(&layout.model)?;
         self.check_field_expressions(&layout)?;
         Ok(layout)
@@ -90,6 +91,15 @@ impl<const D: usize> Case<D> {
             None => format!("inflow.{opening}.{key}"),
             Some(outflow) => format!("outflow.{outflow}.{key}"),
         }
+    }
+
+    /// Of the first zone that makes this level.
+    fn zone_key(&self, level: u32) -> String {
+        let mut zones = self.model.zones.iter();
+        format!(
+            "zone.{}",
+            zones.position(|it| it.level >= level).unwrap_or(0)
+        )
     }
 
     fn place_key(&self, opening: usize) -> String {
@@ -131,6 +141,12 @@ impl<const D: usize> Case<D> {
             SetupError::Crowded { opening, at } => file
                 .error_at_key(&self.place_key(opening), format!("there is fluid behind this opening, at {}, where its buffer zone must be", show(&at)))
                 .remedy("leave four spacings free behind it, and check that `fill_at` is inside the duct and that the duct is closed"),
+            SetupError::HugeZone { level, points } => file
+                .error_at_key(&self.zone_key(level), format!("the box around the zones of level {level} has room for {points:.1e} particles"))
+                .remedy("use smaller zones, a lower `level` or a larger `spacing`"),
+            SetupError::GapAtRim { level, at } => file
+                .error_at_key(&self.zone_key(level), format!("the rim of level {level} crosses fluid at {} that the coarser particles miss", show(&at)))
+                .remedy("make the zone cover all of that gap or layer, or use a smaller `spacing`"),
             SetupError::ThinAdami { wall } => file
                 .error_at_key(&self.wall_key(wall, "name"), "no wall particle fits behind this Adami wall")
                 .remedy("use method = \"sliding\", which needs no thickness, or a smaller spacing"),
@@ -195,16 +211,18 @@ impl<const D: usize> Case<D> {
     }
 
     fn check_field_expressions(&self, layout: &Layout<D>) -> Result<(), InputError> {
-        let (file, fluid) = (&self.file, &layout.fluid);
-        require_numbers(file, "initial.velocity", fluid, |x| {
-            self.filling.velocity.at(x, 0.0).sum()
-        })?;
-        require_numbers(file, "initial.pressure", fluid, |x| {
-            self.filling.pressure.at(x, 0.0)
-        })?;
-        require_numbers(file, "fluid.body_force", fluid, |x| {
-            self.model.body_force.at(x, 0.0).sum()
-        })?;
+        let file = &self.file;
+        for fluid in layout.levels().map(|it| &it.fluid) {
+            require_numbers(file, "initial.velocity", fluid, |x| {
+                self.filling.velocity.at(x, 0.0).sum()
+            })?;
+            require_numbers(file, "initial.pressure", fluid, |x| {
+                self.filling.pressure.at(x, 0.0)
+            })?;
+            require_numbers(file, "fluid.body_force", fluid, |x| {
+                self.model.body_force.at(x, 0.0).sum()
+            })?;
+        }
         for (index, opening) in self.model.openings.iter().enumerate() {
             let places = layout.opening_points(index);
             match &opening.condition {

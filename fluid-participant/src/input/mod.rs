@@ -14,6 +14,7 @@ mod solids;
 mod touching;
 mod values;
 mod walls;
+mod zones;
 
 use glissade_coupling::{Adapter, Options, Role, Settings};
 use glissade_formats::InputError;
@@ -84,6 +85,7 @@ impl<const D: usize> Case<D> {
             );
         }
         let mut warnings = built.repairs;
+        model.zones = zones::build(&values, root, &model, &built.walls, &mut warnings)?;
         let (span, least) = match &schedule {
             Schedule::Alone { end_time } => (*end_time, 4.0 * model.step_at_rest()),
             Schedule::Coupled { adapter, .. } => {

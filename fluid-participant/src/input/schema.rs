@@ -8,6 +8,7 @@ use schemars::JsonSchema;
 use serde::Deserialize;
 
 use super::openings::{Inflow, Outflow};
+use super::zones::Zone;
 
 /// Two numbers in 2D, three in 3D.
 pub(super) type Point = Spanned<Vec<f64>>;
@@ -19,7 +20,7 @@ pub(super) type Components = Spanned<Vec<Expression>>;
 #[serde(deny_unknown_fields)]
 #[schemars(title = "fluid.toml")]
 pub(crate) struct Root {
-    /// The distance between particles. It is rounded along each axis to divide the domain.
+    /// The distance between particles, outside any `[[zone]]`. It is rounded along each axis to divide the domain.
     pub spacing: Positive,
     /// When an uncoupled run ends. A coupled run ends as its preCICE configuration says.
     pub end_time: Option<Positive>,
@@ -39,6 +40,8 @@ pub(crate) struct Root {
     pub inflow: Vec<Inflow>,
     #[serde(default)]
     pub outflow: Vec<Outflow>,
+    #[serde(default)]
+    pub zone: Vec<Zone>,
     #[serde(default)]
     pub probe: Vec<Probe>,
     #[serde(default)]

@@ -7,7 +7,7 @@ use glissade_formats::output::OutputError;
 use glissade_formats::output::vtk::{Grid, Outline, Series, piece_path};
 use glissade_ranks::Ranks;
 
-use crate::physics::{Real, View};
+use crate::physics::{Composite, Real};
 
 const NAMES: [&str; 2] = ["particles", "walls"];
 
@@ -50,7 +50,7 @@ impl Frames {
 
     pub(super) fn write<R: Real, const D: usize>(
         &mut self,
-        flow: View<R, D>,
+        flow: &Composite<R, D>,
         walls: Option<Grid>,
     ) -> Result<(), OutputError> {
         self.wait()?;
@@ -106,7 +106,7 @@ impl Drop for Frames {
     }
 }
 
-fn particles<R: Real, const D: usize>(flow: View<R, D>) -> Grid {
+fn particles<R: Real, const D: usize>(flow: &Composite<R, D>) -> Grid {
     let samples = || flow.samples().map(|(_, sample)| sample);
     let grid = Grid::new(samples().map(|sample| <[f64; D]>::from(sample.position)))
         .vertex_cells()
@@ -117,6 +117,10 @@ fn particles<R: Real, const D: usize>(flow: View<R, D>) -> Grid {
         .scalars("pressure", samples().map(|sample| sample.pressure as f32))
         .scalars("density", samples().map(|sample| sample.density as f32))
         .scalars("id", flow.samples().map(|(id, _)| id));
+    let grid = match flow.model.zones.is_empty() {
+        true => grid,
+        false => grid.scalars("spacing", flow.spacings().map(|it| it as f32)),
+    };
     match flow.model.other_fluids.is_empty() {
         true => grid,
         false => grid.scalars("phase", flow.phases()),

@@ -197,9 +197,9 @@ impl<const D: usize> Recorder<D> {
                     .opening(time, name, [volume / span, pressure / span])?;
             }
         }
-        let flow = simulation.view();
+        let flow = simulation.composite();
         if let Some(start) = self.plan.wall_means_from {
-            self.ledger.wall_means.add(&self.drawing, flow, start);
+            self.ledger.wall_means.add(&self.drawing, &flow, start);
         }
         let mut means = self
             .ledger
@@ -215,25 +215,27 @@ impl<const D: usize> Recorder<D> {
             self.tables
                 .gauge(time, name, [flow.gauge_height(gauge), pressure])?;
         }
-        let survey = simulation.view().survey();
+        let survey = flow.survey();
         let so_far = Extremes {
             mach: &mut self.ledger.max_mach,
             density_error: &mut self.ledger.max_density_error,
             leaked: &mut self.ledger.leaked,
         };
         self.warnings.watch_flow(simulation, &survey, so_far, run);
-        self.tables.history(&simulation.progress, &survey)
+        self.tables
+            .history(&simulation.progress, flow.count(), &survey)
     }
 
     fn write_frame<R: Real>(&mut self, simulation: &Simulation<R, D>) -> Result<(), OutputError> {
         self.ledger.last_frame = simulation.progress.time;
+        let flow = simulation.composite();
         for probe in self.plan.probes.iter().filter(|probe| probe.is_line()) {
-            self.tables.probe(&simulation.view(), probe, None)?;
+            self.tables.probe(&flow, probe, None)?;
         }
         self.tables.each().try_for_each(|table| table.flush())?;
         let means = self.plan.wall_means_from.map(|_| &self.ledger.wall_means);
-        let walls = self.drawing.grid(simulation.view(), means);
-        self.frames.write(simulation.view(), walls)
+        let walls = self.drawing.grid(&flow, means);
+        self.frames.write(&flow, walls)
     }
 
     /// Waits until all output is on the disk, as a restart point needs.

@@ -53,7 +53,7 @@ impl<const D: usize> Recorder<D> {
         let whole = Whole {
             run,
             steps: progress.steps,
-            particles: progress.particles,
+            particles: simulation.composite().count(),
             particle_steps: progress.particle_steps,
             leaked: progress.leaked,
             spacing: simulation.model.h,
@@ -77,7 +77,7 @@ fn efforts<R: Real, const D: usize>(simulation: &Simulation<R, D>) -> Vec<Effort
         return Vec::new();
     }
     let all = ranks.gather(&[
-        simulation.view().samples().count() as f64,
+        simulation.composite().samples().count() as f64,
         simulation.ghosts() as f64,
         traffic.messages as f64,
         traffic.bytes as f64,

@@ -7,7 +7,7 @@ use glissade_geometry::Vector;
 
 use crate::physics::boundaries::Wall;
 use crate::physics::model::Model;
-use crate::physics::{Progress, Real, Survey, View};
+use crate::physics::{Composite, Progress, Real, Survey};
 use crate::plan::{Plan, Probe};
 
 const SAMPLES: [&str; 10] = [
@@ -111,11 +111,12 @@ impl Tables {
     pub(super) fn history(
         &mut self,
         progress: &Progress,
+        particles: u64,
         survey: &Survey,
     ) -> Result<(), OutputError> {
         self.history.row(&[
             progress.time.into(),
-            progress.particles.into(),
+            particles.into(),
             survey.mass.into(),
             survey.volume.into(),
             survey.kinetic_energy.into(),
@@ -149,7 +150,7 @@ impl Tables {
     /// A point with no fluid near it gets no row. `means` take the place of the present pressure and density.
     pub(super) fn probe<R: Real, const D: usize>(
         &mut self,
-        flow: &View<R, D>,
+        flow: &Composite<R, D>,
         probe: &Probe<D>,
         means: Option<[f64; 2]>,
     ) -> Result<(), OutputError> {

@@ -9,7 +9,7 @@ use glissade_geometry::{Surface, Vector};
 use super::wall_means::WallMeans;
 use crate::physics::boundaries::Wall;
 use crate::physics::model::Model;
-use crate::physics::{Real, View, WallStress};
+use crate::physics::{Composite, Real, WallStress};
 
 /// An analytic shape is drawn with edges no longer than this, in h, so that its stresses can be seen.
 const LONGEST_EDGE: f64 = 4.0;
@@ -42,7 +42,7 @@ impl<const D: usize> Drawing<D> {
     }
 
     /// At all nodes.
-    pub(super) fn stresses<R: Real>(&self, flow: View<R, D>) -> Vec<WallStress<D>> {
+    pub(super) fn stresses<R: Real>(&self, flow: &Composite<R, D>) -> Vec<WallStress<D>> {
         let meshes = self.meshes(flow.walls).enumerate();
         meshes
             .flat_map(|(wall, (mesh, moved))| flow.wall_stresses(wall, mesh, &moved))
@@ -51,7 +51,7 @@ impl<const D: usize> Drawing<D> {
 
     pub(super) fn grid<R: Real>(
         &self,
-        flow: View<R, D>,
+        flow: &Composite<R, D>,
         means: Option<&WallMeans<D>>,
     ) -> Option<Grid> {
         let array = |x: &Vector<D>| <[f64; D]>::from(*x);

@@ -5,7 +5,7 @@ use glissade_geometry::Vector;
 use serde::{Deserialize, Serialize};
 
 use super::wall_frames::Drawing;
-use crate::physics::{Real, View};
+use crate::physics::{Composite, Real};
 
 /// The fewest steps between two samples. One costs up to a few steps.
 const LEAST_STEPS: u64 = 25;
@@ -37,7 +37,12 @@ impl<const D: usize> Integrals<D> {
 
 impl<const D: usize> WallMeans<D> {
     /// Takes a sample if one is due. It stands for the time since the last, or since `start`.
-    pub(super) fn add<R: Real>(&mut self, drawing: &Drawing<D>, flow: View<R, D>, start: f64) {
+    pub(super) fn add<R: Real>(
+        &mut self,
+        drawing: &Drawing<D>,
+        flow: &Composite<R, D>,
+        start: f64,
+    ) {
         let span = flow.progress.time - start - self.duration;
         if span <= 0.0 || flow.progress.steps < self.last_step + LEAST_STEPS {
             return;

@@ -51,7 +51,7 @@ impl<const D: usize> Warnings<D> {
                 (survey.mean_density / model.fluid.density - 1.0).abs();
         }
         let mut warn = |fact: String, measure: &dyn Fn(&Sample<D>) -> f64, usual_advice: &str| {
-            let Some(place) = simulation.view().place_of_largest(measure) else {
+            let Some(place) = simulation.composite().place_of_largest(measure) else {
                 return;
             };
             let scene = Scene {

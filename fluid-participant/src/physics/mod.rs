@@ -11,6 +11,7 @@
 //! | `contact` | The forces that keep coupled walls from passing through others |
 //! | `parallel` | One flow on several ranks |
 //! | `terms` | One file for each term of the equations |
+//! | `zones` | Local refinement: what passes between a level and the next finer |
 //! | `passes`, `integrator` | The stages of a time step, which compose the terms |
 //! | `setup`, `sampling` | The first particles, and measurements |
 //! | `simulation` | Owns all parts, and takes a step |
@@ -34,10 +35,12 @@ pub(crate) mod terms;
 #[cfg(test)]
 mod tests;
 pub(crate) mod windkessel;
+pub(crate) mod zone;
+mod zones;
 
 pub(crate) use integrator::Diverged;
 pub(crate) use particles::{Packed, Real};
 pub(crate) use progress::Progress;
-pub(crate) use sampling::{Gauge, Readings, Sample, Survey, View, WallStress};
+pub(crate) use sampling::{Composite, Gauge, Readings, Sample, Survey, WallStress};
 pub(crate) use setup::{Filling, Layout, SetupError};
 pub(crate) use simulation::{Band, Simulation, Snapshot};

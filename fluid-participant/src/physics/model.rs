@@ -8,6 +8,7 @@ use glissade_ranks::Ranks;
 
 use super::aperture::Aperture;
 use super::windkessel::Windkessel;
+use super::zone::Zone;
 
 /// A quantity given as a function of place and time.
 #[derive(Clone)]
@@ -261,6 +262,13 @@ pub(crate) enum Sensor<const D: usize> {
     Gauge(Vector<D>),
 }
 
+impl<const D: usize> Sensor<D> {
+    pub(crate) fn place(&self) -> &Vector<D> {
+        let (Self::Probe(x) | Self::Gauge(x)) = self;
+        x
+    }
+}
+
 /// Everything about a flow that does not change during a run, apart from its walls.
 #[derive(Clone)]
 pub(crate) struct Model<const D: usize> {
@@ -286,6 +294,10 @@ pub(crate) struct Model<const D: usize> {
     pub body_force: VectorProfile<D>,
     pub openings: Vec<Opening<D>>,
     pub sensors: Vec<Sensor<D>>,
+    /// Of all levels.
+    pub zones: Vec<Zone<D>>,
+    /// How often the case's spacing is halved in this flow.
+    pub level: u32,
     /// Whether nothing sets the level of the pressure.
     pub is_enclosed: bool,
     /// The processes that share the flow.
@@ -313,6 +325,8 @@ impl<const D: usize> Model<D> {
             body_force: Profile::constant(Vector::zeros()),
             openings: Vec::new(),
             sensors: Vec::new(),
+            zones: Vec::new(),
+            level: 0,
             is_enclosed: true,
             ranks: Ranks::ALONE,
             simd: Level::new(),

@@ -184,6 +184,17 @@ impl Ranks {
         all.chunks(values.len()).map(<[f64]>::to_vec).collect()
     }
 
+    /// Every rank's values, however many each has.
+    pub fn gather_uneven(self, values: Vec<f64>) -> Vec<Vec<f64>> {
+        let mut outgoing = vec![values; self.count];
+        let mut all = vec![Vec::new(); self.count];
+        all[self.rank] = std::mem::take(&mut outgoing[self.rank]);
+        for parcel in self.deliver(outgoing) {
+            all[parcel.peer] = parcel.incoming;
+        }
+        all
+    }
+
     /// The candidate with the highest score on any rank. A score that is not a number wins.
     pub fn best<const N: usize>(
         self,

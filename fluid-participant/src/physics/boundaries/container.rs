@@ -7,13 +7,13 @@
 use glissade_geometry::Vector;
 
 use super::Wall;
-use super::sliding::Projections;
+use super::sliding::{Projection, Projections};
 
-/// `mass` is that of a particle of phase 0.
+/// `mass` is that of a particle of phase 0, as far as its projection counts.
 pub(crate) fn balance<const D: usize>(
     walls: &mut [Wall<D>],
     projections: &Projections<D>,
-    mass: f64,
+    mass: impl Fn(&Projection<D>) -> f64,
 ) {
     for (index, wall) in walls
         .iter_mut()
@@ -21,7 +21,7 @@ pub(crate) fn balance<const D: usize>(
         .filter(|it| it.1.edges.encloses)
     {
         let own = projections.acting().filter(|it| it.wall as usize == index);
-        let remainder = own.map(|it| it.remainder).sum::<Vector<D>>() * mass;
+        let remainder = own.map(|it| it.remainder * mass(it)).sum::<Vector<D>>();
         let (surface, load) = (&wall.surface, &mut wall.load);
         let facets = || (0..surface.facets().len() as u32).map(|it| surface.facet(it));
         let traction = remainder / facets().map(|it| it.area_normal().norm()).sum::<f64>();

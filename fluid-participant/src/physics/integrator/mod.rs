@@ -17,6 +17,7 @@ use super::model::Model;
 use super::neighbours::{Neighbourhood, Register};
 use super::particles::{Block, CLUSTER, Kind, Lanes, Particles, Real, TASK, splat};
 use super::terms::shifting;
+use super::zones::Share;
 
 /// How fast particles moved in a drift. Minima and maxima do not depend on the order of merging.
 #[derive(Clone, Copy)]
@@ -105,6 +106,7 @@ pub(crate) fn pass_on_impacts<R: Real, const D: usize>(
     mass: f64,
     particles: &Particles<R, D>,
     projections: &mut Projections<D>,
+    share: Share<D>,
     walls: &mut [Wall<D>],
 ) {
     for (cluster, near) in projections.clusters.iter_mut().enumerate() {
@@ -112,7 +114,7 @@ pub(crate) fn pass_on_impacts<R: Real, const D: usize>(
             let phase = particles
                 .phase
                 .or_first(cluster * CLUSTER + usize::from(projection.lane));
-            let momentum = change * (mass * model.density_ratio(phase));
+            let momentum = change * (mass * model.density_ratio(phase) * share.of(&projection));
             walls[projection.wall as usize].add_impulse(&projection.closest, &momentum);
         }
     }

@@ -3,6 +3,7 @@
 use fearless_simd::prelude::*;
 use glissade_geometry::Vector;
 
+use super::HALF;
 use crate::physics::kernel::SOFTENING;
 use crate::physics::model::Domain;
 use crate::physics::particles::{Block, CLUSTER, Lanes, Real, splat};
@@ -134,16 +135,17 @@ impl<R: Real, const D: usize> Reach<R, D> {
         }
     }
 
-    /// A bit for each lane of `other` that is reached.
+    /// A bit for each lane of `other` that is reached, from the first and the second half of the cluster.
     #[inline(always)]
-    pub(super) fn lanes<S: Simd>(&self, simd: S, other: &Block<R::Coordinate, D>) -> u16 {
-        let mut reached = 0;
+    pub(super) fn lanes<S: Simd>(&self, simd: S, other: &Block<R::Coordinate, D>) -> [u16; 2] {
+        let mut reached = [0; 2];
         for part in 0..CLUSTER / <Lanes<R, S>>::LEN {
             let first = part * <Lanes<R, S>>::LEN;
             let coordinates = FixedPoint::<R, D>::load(simd, other, first);
-            let (r, mut nearest) =
+            let (r, square) =
                 self.fixed_point
                     .separation(simd, &coordinates, self.own.components(0));
+            let mut nearest = [square; 2];
             if self.is_one_image {
                 // Four minima at a time, so that none waits for the one before.
                 let mut least = [splat::<R, S>(simd, 0.0); 4];
@@ -152,24 +154,30 @@ impl<R: Real, const D: usize> Reach<R, D> {
                     for a in 0..D {
                         bracket = r[a].mul_add(self.slopes.0[a][i], bracket);
                     }
-                    least[i % 4] = if i < 4 {
+                    least[i / 4] = if i % 4 == 0 {
                         bracket
                     } else {
-                        least[i % 4].min(bracket)
+                        least[i / 4].min(bracket)
                     };
                 }
-                nearest += least[0].min(least[1]).min(least[2].min(least[3]));
+                for half in 0..2 {
+                    nearest[half] += least[2 * half].min(least[2 * half + 1]);
+                }
             } else {
                 for i in 1..CLUSTER {
-                    nearest = nearest.min(
-                        self.fixed_point
-                            .separation(simd, &coordinates, self.own.components(i))
-                            .1,
-                    );
+                    let (_, square) =
+                        (self.fixed_point).separation(simd, &coordinates, self.own.components(i));
+                    nearest[i / HALF] = if i == HALF {
+                        square
+                    } else {
+                        nearest[i / HALF].min(square)
+                    };
                 }
             }
-            reached |= nearest.simd_lt(self.limit).to_bitmask() << first;
+            for half in 0..2 {
+                reached[half] |= (nearest[half].simd_lt(self.limit).to_bitmask() << first) as u16;
+            }
         }
-        reached as u16
+        reached
     }
 }

@@ -5,9 +5,9 @@ use glissade_geometry::Aabb;
 use rayon::prelude::*;
 
 use super::fixed_point::Reach;
-use super::{FixedPoint, Grid};
+use super::{FixedPoint, Grid, HALF};
 use crate::physics::kernel::SUPPORT;
-use crate::physics::particles::{Block, CLUSTER, Field, Kind, Particles, Real, TASK, fit};
+use crate::physics::particles::{Block, CLUSTER, Field, Kind, Lanes, Particles, Real, TASK, fit};
 
 /// Some lanes of one cluster.
 #[derive(Clone, Copy, Default)]
@@ -17,6 +17,20 @@ struct Tile {
 }
 
 impl Tile {
+    /// Appends the slots of those lanes that are `reached`, and may write up to eight more.
+    #[inline(always)]
+    fn append(self, reached: u16, row: &mut [u32], length: &mut usize) {
+        let lanes = self.lanes & reached;
+        for (first, bits) in [(0, lanes as u8), (8, (lanes >> 8) as u8)] {
+            let first = self.cluster * CLUSTER as u32 + first;
+            let places = SET_BITS[usize::from(bits)];
+            for (slot, lane) in row[*length..][..8].iter_mut().zip(places) {
+                *slot = first + u32::from(lane);
+            }
+            *length += bits.count_ones() as usize;
+        }
+    }
+
     fn slots(self) -> impl Iterator<Item = u32> {
         let places = &SET_BITS[..];
         let halves = [(0, self.lanes as u8), (8, (self.lanes >> 8) as u8)];
@@ -71,7 +85,7 @@ impl<T: Copy + Default> Rows<T> {
 pub(crate) struct Lists {
     /// What was within the support and the skin at the last `build`.
     tiles: Rows<Tile>,
-    /// The slots that were within the support at the last `prune`.
+    /// The slots that were within the support at the last `prune`, in two rows for each cluster.
     acting: Rows<u32>,
     /// For each cluster, the lanes that hold a particle.
     occupied: Vec<u16>,
@@ -82,7 +96,7 @@ pub(crate) struct List<'a> {
     pub cluster: usize,
     tiles: &'a [Tile],
     row: &'a mut [u32],
-    length: &'a mut u32,
+    lengths: &'a mut [u32],
 }
 
 impl<'a> List<'a> {
@@ -93,10 +107,14 @@ impl<'a> List<'a> {
         level: Level,
         fixed_point: &FixedPoint<R, D>,
         coordinates: &Field<R::Coordinate, D>,
-    ) -> &'a [u32] {
-        let own = &coordinates[self.cluster];
-        *self.length = dispatch!(level, simd => list_acting(simd, *fixed_point, own, coordinates, self.tiles, &mut *self.row));
-        &self.row[..*self.length as usize]
+    ) -> [&'a [u32]; 2] {
+        let (own, (first, second)) = (
+            &coordinates[self.cluster],
+            self.row.split_at_mut(self.row.len() / 2),
+        );
+        let lengths = dispatch!(level, simd => list_acting(simd, *fixed_point, own, coordinates, self.tiles, [&mut *first, &mut *second]));
+        self.lengths.copy_from_slice(&lengths.map(|it| it as u32));
+        [&first[..lengths[0]], &second[..lengths[1]]]
     }
 }
 
@@ -115,8 +133,8 @@ impl Lists {
     }
 
     #[inline(always)]
-    pub(crate) fn acting(&self, cluster: usize) -> &[u32] {
-        self.acting.of(cluster)
+    pub(crate) fn acting(&self, cluster: usize) -> [&[u32]; 2] {
+        [self.acting.of(2 * cluster), self.acting.of(2 * cluster + 1)]
     }
 
     /// The list of each cluster, for a pass that is about to use it.
@@ -124,13 +142,13 @@ impl Lists {
         let (tiles, acting) = (&self.tiles, &mut self.acting);
         let rows = acting
             .entries
-            .par_chunks_exact_mut(acting.stride)
-            .zip(&mut acting.lengths);
-        rows.enumerate().map(|(cluster, (row, length))| List {
+            .par_chunks_exact_mut(2 * acting.stride)
+            .zip(acting.lengths.par_chunks_exact_mut(2));
+        rows.enumerate().map(|(cluster, (row, lengths))| List {
             cluster,
             tiles: tiles.of(cluster),
             row,
-            length,
+            lengths,
         })
     }
 
@@ -196,7 +214,7 @@ impl Lists {
                 sizes.reduce(|| (0, 0), |a, b| (a.0.max(b.0), a.1.max(b.1)));
             if longest < tiles.stride {
                 // `list_acting` writes eight slots at a time.
-                return self.acting.fit(clusters, most_slots + 8);
+                return self.acting.fit(2 * clusters, most_slots + 8);
             }
             most_tiles = longest + 1;
         }
@@ -210,23 +228,19 @@ fn list_acting<R: Real, S: Simd, const D: usize>(
     own: &Block<R::Coordinate, D>,
     coordinates: &Field<R::Coordinate, D>,
     tiles: &[Tile],
-    row: &mut [u32],
-) -> u32 {
-    let (reach, mut length) = (Reach::new(simd, fixed_point, own, SUPPORT), 0);
+    [first, second]: [&mut [u32]; 2],
+) -> [usize; 2] {
+    let (reach, mut lengths) = (Reach::new(simd, fixed_point, own, SUPPORT), [0; 2]);
     for tile in tiles {
-        let lanes = tile.lanes & reach.lanes(simd, &coordinates[tile.cluster as usize]);
-        for (first, bits) in [(0, lanes as u8), (8, (lanes >> 8) as u8)] {
-            let (first, places) = (
-                tile.cluster * CLUSTER as u32 + first,
-                SET_BITS[usize::from(bits)],
-            );
-            for (slot, lane) in row[length..][..8].iter_mut().zip(places) {
-                *slot = first + u32::from(lane);
-            }
-            length += bits.count_ones() as usize;
+        let [low, high] = reach.lanes(simd, &coordinates[tile.cluster as usize]);
+        if <Lanes<R, S>>::LEN > HALF {
+            tile.append(low | high, first, &mut lengths[0]);
+        } else {
+            tile.append(low, first, &mut lengths[0]);
+            tile.append(high, second, &mut lengths[1]);
         }
     }
-    length as u32
+    lengths
 }
 
 struct Search<'a, R: Real, const D: usize> {
@@ -274,8 +288,8 @@ impl<R: Real, const D: usize> Search<'_, R, D> {
                         (1_u32 << slot.saturating_sub(other * CLUSTER).min(CLUSTER)) - 1
                     };
                     let in_run = (below(run.end) & !below(run.start)) as u16;
-                    let lanes =
-                        in_run & self.occupied[other] & reach.lanes(simd, &self.coordinates[other]);
+                    let [low, high] = reach.lanes(simd, &self.coordinates[other]);
+                    let lanes = in_run & self.occupied[other] & (low | high);
                     row[length.min(last)] = Tile {
                         cluster: other as u32,
                         lanes,

@@ -17,7 +17,10 @@ pub(crate) use pair_loop::{Pair, PairForce, PairSum, Pairs, Register, TotalForce
 
 use super::kernel::{self, SUPPORT};
 use super::model::Model;
-use super::particles::{Field, Particles, Real, State, TASK};
+use super::particles::{CLUSTER, Field, Particles, Real, State, TASK};
+
+/// Where a register holds no more lanes than this, each half of a cluster has its own pruned list.
+const HALF: usize = CLUSTER / 2;
 
 /// The range of the skin, in h. The buffer zones of openings are deep enough for the thickest.
 const THINNEST_SKIN: f64 = 0.1;
@@ -66,10 +69,15 @@ impl<R: Real, const D: usize> Neighbourhood<R, D> {
 
     /// A thicker skin makes each step dearer and builds rarer. Takes the best whole number of builds
     /// for `steps` steps, in each of which particles approach by `approach`.
-    pub(crate) fn choose_skin(&mut self, steps: u64, approach: f64) {
+    pub(crate) fn best_skin(steps: u64, approach: f64) -> f64 {
         let (steps, approach) = (steps as f64, HEADROOM * approach.max(1e-6));
         let builds = (steps / (BUILD_COST / approach).sqrt()).round().max(1.0);
-        self.skin = (approach * (steps / builds).ceil()).clamp(THINNEST_SKIN, THICKEST_SKIN);
+        (approach * (steps / builds).ceil()).clamp(THINNEST_SKIN, THICKEST_SKIN)
+    }
+
+    /// How many more such steps the lists will last.
+    pub(crate) fn steps_left(&self, approach: f64) -> u64 {
+        ((self.skin - self.travel) / approach.max(1e-6)) as u64
     }
 
     /// Counts one drift against the skin, and says whether the lists must be built again.
@@ -119,7 +127,7 @@ impl<R: Real, const D: usize> Neighbourhood<R, D> {
         self.lists.par_lists().map(move |list| {
             is_due(list.cluster).then(|| Pairs {
                 cluster: list.cluster,
-                list: list.prune(level, fixed_point, coordinates),
+                lists: list.prune(level, fixed_point, coordinates),
                 screened: &[],
                 fixed_point: *fixed_point,
                 coordinates,
@@ -139,7 +147,7 @@ impl<R: Real, const D: usize> Neighbourhood<R, D> {
     pub(crate) fn pairs(&self, cluster: usize) -> Pairs<'_, R, D> {
         Pairs {
             cluster,
-            list: self.lists.acting(cluster),
+            lists: self.lists.acting(cluster),
             screened: &[],
             fixed_point: self.fixed_point,
             coordinates: &self.coordinates,

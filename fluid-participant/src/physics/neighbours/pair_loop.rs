@@ -9,7 +9,7 @@
 
 use fearless_simd::prelude::*;
 
-use super::FixedPoint;
+use super::{FixedPoint, HALF};
 use crate::physics::kernel::{self, SUPPORT};
 use crate::physics::particles::{Block, CLUSTER, Columns, Field, Lanes, Real, splat};
 
@@ -156,8 +156,8 @@ impl<R: Real, S: Simd, T: PairForce<R, S, D>, const D: usize> PairSum<R, S, D>
 #[derive(Clone, Copy)]
 pub(crate) struct Pairs<'a, R: Real, const D: usize> {
     pub cluster: usize,
-    /// Neighbours of all lanes.
-    pub list: &'a [u32],
+    /// The neighbours of the registers that begin in the first half of the cluster, and in the second.
+    pub lists: [&'a [u32]; 2],
     /// Neighbours that a thin wall hides from some lanes, with a bit for each lane that sees them.
     pub screened: &'a [(u32, u16)],
     pub fixed_point: FixedPoint<R, D>,
@@ -206,7 +206,7 @@ impl<R: Real, const D: usize> Pairs<'_, R, D> {
             weight: zero,
         };
         let (mut j, mut r, mut q) = (weighed.j, weighed.r, beyond);
-        for &next in self.list {
+        for &next in self.lists[first / HALF] {
             let (next_r, square) =
                 fixed_point.separation(simd, &own, coordinates.components(next as usize));
             let next_q = square.sqrt();

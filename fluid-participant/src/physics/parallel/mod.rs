@@ -14,6 +14,7 @@ pub(crate) use halo::{Ghosts, Halo, Payload, Sweep};
 pub(crate) use loads::{join_loads, split_loads};
 pub(crate) use partition::Partition;
 
+use glissade_geometry::Aabb;
 use glissade_ranks::Ranks;
 
 use super::boundaries::sliding::REACH;
@@ -63,6 +64,18 @@ impl Subdomain {
         }
         self.halo
             .gather(model, &self.partition, width, &outer, particles);
+    }
+
+    /// Tells whether a place is within `width` of this rank's box.
+    pub(crate) fn reach<const D: usize>(
+        &self,
+        model: &Model<D>,
+        width: f64,
+    ) -> impl Fn(&Aabb<D>) -> bool {
+        let region = self.partition.region(&model.domain, model.ranks.rank());
+        move |place| {
+            model.ranks.is_alone() || model.domain.gap_squared(place, &region) < width * width
+        }
     }
 }
 

@@ -22,9 +22,17 @@ pub(crate) struct Derived<R, const D: usize> {
     pub symmetric_share: Vec<Indicator>,
     /// Empty unless the pressure force is the consistent one.
     pub renormalisation: Vec<Renormalisation<R, D>>,
-    /// η / (ρ₀ h), and h ∇u by columns. Both are empty where no viscosity varies.
+    /// η / (ρ₀ h). Empty where no viscosity varies.
     pub viscosity: Field<R>,
+    /// h ∇u by columns. Empty unless a viscosity varies or the flow has zones.
     pub velocity_gradient: Vec<Columns<R, D>>,
+}
+
+/// h times the accelerations of one cluster by the pressure and by viscosity.
+#[derive(Default)]
+pub(crate) struct ForceParts<R: Real, const D: usize> {
+    pub pressure: Block<R, D>,
+    pub friction: Block<R, D>,
 }
 
 /// A tensor for each lane of a cluster.
@@ -69,6 +77,8 @@ impl<R: Real, const D: usize> Derived<R, D> {
         }
         if model.viscosity_law.is_some() {
             self.viscosity.resize(clusters);
+        }
+        if model.viscosity_law.is_some() || !model.zones.is_empty() {
             fit(&mut self.velocity_gradient, clusters, || {
                 [Block::default(); D]
             });

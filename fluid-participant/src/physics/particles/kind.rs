@@ -9,6 +9,9 @@ pub(crate) enum Kind {
     /// Fluid at the rim of a band, whose own neighbours are not all there. It acts on others, and
     /// keeps the acceleration that it had.
     Rim,
+    /// Fluid beyond the rim of a zone, which follows a coarser particle. It acts on others. Each rank
+    /// makes those that it needs, and none is saved.
+    Guard,
     /// A particle of an Adami wall. Its id is its index among those.
     Wall,
     /// A particle in the buffer zone behind the opening with this index.
@@ -31,14 +34,14 @@ impl Kind {
     pub(crate) fn is_fluid(self) -> bool {
         matches!(
             self,
-            Self::Fluid | Self::Rim | Self::Ghost(Original::Fluid | Original::Rim)
+            Self::Fluid | Self::Rim | Self::Guard | Self::Ghost(Original::Fluid | Original::Rim)
         )
     }
 
     /// Whether it is a particle of this rank.
     #[inline(always)]
     pub(crate) fn is_own(self) -> bool {
-        !matches!(self, Self::Empty | Self::Ghost(_))
+        !matches!(self, Self::Empty | Self::Guard | Self::Ghost(_))
     }
 
     /// Whether its state follows from its neighbours'.
@@ -54,7 +57,7 @@ impl Kind {
             Self::Fluid => Self::Ghost(Original::Fluid),
             Self::Rim => Self::Ghost(Original::Rim),
             Self::Wall | Self::Buffer(_) => Self::Ghost(Original::Boundary),
-            Self::Empty | Self::Ghost(_) => self,
+            Self::Empty | Self::Guard | Self::Ghost(_) => self,
         }
     }
 
@@ -62,7 +65,7 @@ impl Kind {
     /// opening's index in its upper five bits.
     pub(crate) fn to_bytes(self) -> [u8; 2] {
         match self {
-            Self::Empty => [0, 0],
+            Self::Empty | Self::Guard => [0, 0],
             Self::Fluid => [1, 0],
             Self::Rim => [2, 0],
             Self::Wall => [3, 0],

@@ -8,7 +8,7 @@ mod real;
 
 use glissade_geometry::Vector;
 
-pub(crate) use derived::{Columns, Derived, Indicator, Renormalisation};
+pub(crate) use derived::{Columns, Derived, ForceParts, Indicator, Renormalisation};
 pub(crate) use field::{Block, CLUSTER, Field, TASK, fit, if_used};
 pub(crate) use kind::{Kind, Original};
 pub(crate) use packed::Packed;

@@ -11,6 +11,9 @@ use super::{Kind, Particle, Real};
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub(crate) struct Packed<const D: usize> {
     width: usize,
+    /// Of refinement, in a part of a restart point.
+    #[serde(default)]
+    pub level: usize,
     #[serde(with = "serde_bytes")]
     records: Vec<u8>,
 }

@@ -50,7 +50,7 @@ impl<R: Real, const D: usize> BoundaryPass<'_, R, D> {
         }
         boundary.clusters.par_iter_mut().with_min_len(TASK).for_each(|it| {
             let list = &boundary.neighbours[it.neighbours.clone()];
-            let pairs = Pairs { list, ..self.neighbours.pairs(it.cluster) };
+            let pairs = Pairs { lists: [list; 2], ..self.neighbours.pairs(it.cluster) };
             it.fluid = dispatch!(model.simd, simd => fluid_means(simd, &pairs, particles, &derived.pressure));
             it.row_velocities = std::array::from_fn(|lane| self.row_velocity(particles, it.cluster * CLUSTER + lane));
         });

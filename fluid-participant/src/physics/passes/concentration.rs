@@ -5,9 +5,9 @@ use glissade_ranks::Ranks;
 use rayon::prelude::*;
 
 use crate::physics::boundaries::Context;
-use crate::physics::boundaries::sliding::{Projections, with_screened};
+use crate::physics::boundaries::sliding::{Projections, acting, with_screened};
 use crate::physics::neighbours::Neighbourhood;
-use crate::physics::particles::{CLUSTER, Kind, Particles, Real, TASK, fit};
+use crate::physics::particles::{CLUSTER, Derived, Kind, Particles, Real, TASK, fit};
 use crate::physics::terms::density_summation;
 
 /// The two parts of the mean.
@@ -51,6 +51,32 @@ impl<R: Real> ConcentrationPass<R> {
         let mut total = [self.0.iter().map(|sums| sums[0].get()).sum()];
         ranks.sum(&mut total);
         total[0] / count.max(1) as f64
+    }
+
+    /// How many particles too many the fluid has, and of how many, away from walls and surfaces.
+    pub(crate) fn surplus<const D: usize>(
+        &mut self,
+        context: &Context<D>,
+        neighbours: &Neighbourhood<R, D>,
+        projections: &Projections<D>,
+        (particles, derived): (&Particles<R, D>, &Derived<R, D>),
+    ) -> [f64; 2] {
+        let Context { model, volume, .. } = *context;
+        fit(&mut self.0, particles.clusters(), Default::default);
+        let clusters = self.0.par_iter_mut().enumerate().with_min_len(TASK);
+        clusters.for_each(|(cluster, sums)| {
+            let pairs = with_screened(neighbours.pairs(cluster), projections.clusters[cluster].as_deref());
+            let fluid = dispatch!(model.simd, simd => density_summation::of_particles(simd, &pairs, volume));
+            let at_walls = acting(projections.of(cluster)).fold(0_u16, |bits, it| bits | 1 << it.lane);
+            let bulk = particles.kind[cluster].lanes(|kind| kind == Kind::Fluid) & !at_walls;
+            let indicator = &derived.surface_indicator[cluster];
+            let lanes = || (0..CLUSTER).filter(|&lane| bulk >> lane & 1 == 1 && indicator.at(lane) == 0.0);
+            let excess = |lane: usize| fluid[lane] * particles.volume[cluster].0[0][lane] - R::of(1.0);
+            *sums = [lanes().map(excess).sum(), R::of(lanes().count() as f64)];
+        });
+        let mut totals = [0, 1].map(|part| self.0.iter().map(|sums| sums[part].get()).sum());
+        model.ranks.sum(&mut totals);
+        totals
     }
 
     /// `count` is the number of fluid particles on all ranks.

@@ -24,6 +24,8 @@ use crate::physics::terms::{
 pub(crate) struct DensityPass<'a, const D: usize> {
     pub context: Context<'a, D>,
     pub projections: &'a Projections<D>,
+    /// For each cluster, how near it is to the rim of a zone. Empty without zones or an interface.
+    pub near_rim: &'a [Indicator],
     /// With 0, the pass only sets the pressure.
     pub dt: f64,
     /// The drift correction's change of θ.
@@ -122,19 +124,25 @@ impl<const D: usize> DensityPass<'_, D> {
                 let Some(pairs) = pairs else { return };
                 let cluster = pairs.cluster;
                 let pairs = with_screened(pairs, self.projections.clusters[cluster].as_deref());
-                let mut new = step.densities(
-                    &pairs,
-                    &mut Results {
-                        advection,
-                        surface_indicator,
-                        concentration_gradient,
-                        viscosity,
-                        velocity_gradient,
-                        renormalisation,
-                        symmetric_share,
-                    },
-                );
                 let ([old], [kind]) = (&state.compression[cluster].0, &state.kind[cluster].0);
+                let mut new = match kind.contains(&Kind::Fluid) {
+                    false => Densities {
+                        theta: *old,
+                        damped: *old,
+                    },
+                    true => step.densities(
+                        &pairs,
+                        &mut Results {
+                            advection,
+                            surface_indicator,
+                            concentration_gradient,
+                            viscosity,
+                            velocity_gradient,
+                            renormalisation,
+                            symmetric_share,
+                        },
+                    ),
+                };
                 for lane in (0..CLUSTER).filter(|&lane| kind[lane] != Kind::Fluid) {
                     (new.theta[lane], new.damped[lane]) = (old[lane], old[lane]);
                 }
@@ -286,6 +294,11 @@ impl<R: Real, const D: usize> Step<'_, R, D> {
             ));
         }
         if model.has_interface() {
+            let near_rim = self.pass.near_rim.get(cluster);
+            let strain = near_rim.map_or(strain, |near| {
+                let shares = std::array::from_fn(|lane| near.at(lane) * (1.0 - at_interface[lane]));
+                shifting::at_least(&strain, shares, model.step_at_rest() / model.h)
+            });
             let shifted = shifting::share_by_strain(&strain, model.step_at_rest() / model.h);
             *results.symmetric_share = Indicator::new(std::array::from_fn(|lane| {
                 at_interface[lane].max(1.0 - shifted[lane].get())

@@ -10,6 +10,7 @@ use crate::physics::neighbours::{Neighbourhood, Pairs};
 use crate::physics::particles::{CLUSTER, Derived, Particles, Real, TASK};
 use crate::physics::progress::Progress;
 use crate::physics::terms::transposed_traction;
+use crate::physics::zones::Share;
 
 /// Sets the force of the fluid on each particle of the Adami walls.
 pub(crate) fn on_wall_particles<R: Real, const D: usize>(
@@ -28,7 +29,7 @@ pub(crate) fn on_wall_particles<R: Real, const D: usize>(
         let list = &boundary.neighbours[it.neighbours.clone()];
         it.force = pair_loop
             .forces(&Pairs {
-                list,
+                lists: [list; 2],
                 ..neighbours.pairs(it.cluster)
             })
             .total();
@@ -43,6 +44,7 @@ pub(crate) fn sum<R: Real, const D: usize>(
     particles: &Particles<R, D>,
     projections: &Projections<D>,
     boundary: &BoundaryParticles<R, D>,
+    share: Share<D>,
     walls: &mut [Wall<D>],
 ) {
     let mass = progress.particle_mass(model);
@@ -52,11 +54,14 @@ pub(crate) fn sum<R: Real, const D: usize>(
         wall.load.clear();
         // What follows from the wall alone is added by one rank.
         if model.ranks.is_root() {
-            wall.add_pressure(progress.reference_pressure);
+            if model.level == 0 {
+                wall.add_pressure(progress.reference_pressure);
+            }
             if is_uniform {
+                let eta = model.fluid.density * model.fluid.viscosity;
                 transposed_traction::add_everywhere(
                     wall,
-                    model.fluid.density * model.fluid.viscosity,
+                    |point, normal| eta * share.of_wall(point, normal),
                     h,
                     time,
                 );
@@ -65,7 +70,10 @@ pub(crate) fn sum<R: Real, const D: usize>(
     }
     for cluster in 0..particles.clusters() {
         for projection in acting(projections.of(cluster)) {
-            let wall = &mut walls[projection.wall as usize];
+            let (wall, mass) = (
+                &mut walls[projection.wall as usize],
+                mass * share.of(projection),
+            );
             wall.add_force(&projection.closest, &(projection.reaction * mass));
             if !is_uniform {
                 let slot = cluster * CLUSTER + usize::from(projection.lane);
@@ -83,7 +91,7 @@ pub(crate) fn sum<R: Real, const D: usize>(
             }
         }
     }
-    container::balance(walls, projections, mass);
+    container::balance(walls, projections, |it| mass * share.of(it));
     if !boundary.wall_particles.is_empty() {
         for (wall, x, force) in boundary.wall_forces(particles, mass / model.h) {
             let wall = &mut walls[wall];

@@ -10,7 +10,9 @@ use crate::physics::boundaries::sliding::{
 };
 use crate::physics::model::{PressureForce, Scheme};
 use crate::physics::neighbours::Neighbourhood;
-use crate::physics::particles::{Block, CLUSTER, Derived, Kind, Particles, Real, State, TASK};
+use crate::physics::particles::{
+    Block, CLUSTER, Derived, ForceParts, Kind, Particles, Real, State, TASK, if_used,
+};
 use crate::physics::terms::transport_velocity::{self, SmoothedFluid};
 use crate::physics::terms::{
     WallNeighbour, body_force, consistent_pressure, pressure_gradient, shifting, viscosity,
@@ -18,13 +20,14 @@ use crate::physics::terms::{
 };
 
 /// Sets each particle's acceleration, and each projection's reaction. In a flow without an interface
-/// it sets the concentration gradient too.
+/// it sets the concentration gradient too. `parts` is filled unless it is empty.
 pub(crate) fn update<R: Real, const D: usize>(
     context: &Context<D>,
     neighbours: &Neighbourhood<R, D>,
     derived: &Derived<R, D>,
     particles: &mut Particles<R, D>,
     projections: &mut Projections<D>,
+    parts: &mut [ForceParts<R, D>],
 ) {
     let (model, (state, rates)) = (context.model, particles.split());
     let pair_loop = MomentumLoop::new(context, state, derived);
@@ -39,37 +42,43 @@ pub(crate) fn update<R: Real, const D: usize>(
         &mut rates.acceleration[..],
         &mut rates.concentration_gradient[..],
         &mut projections.clusters[..],
+        if_used(parts, state.kind.len()),
     );
     let clusters = results.into_par_iter().enumerate().with_min_len(TASK);
-    clusters.for_each(|(cluster, (acceleration, concentration_gradient, near))| {
-        let mut forces = pass
-            .pair_loop
-            .forces(&with_screened(neighbours.pairs(cluster), near.as_deref()));
-        let projections = near
-            .as_mut()
-            .map_or(&mut [][..], |near| &mut near.projections);
-        match model.scheme {
-            Scheme::Ale(_) => pass.complete_ale(cluster, projections, &mut forces),
-            Scheme::Paper { .. } => pass.complete_paper(cluster, projections, &mut forces),
-        }
-        let mut new = pass.acceleration(cluster, &forces);
-        if model.has_interface() {
-            forces.concentration_gradient = *concentration_gradient;
-        }
-        let [kind] = &state.kind[cluster].0;
-        for lane in (0..CLUSTER).filter(|&lane| kind[lane] != Kind::Fluid) {
-            let kept = if kind[lane] == Kind::Rim {
-                acceleration.vector(lane)
-            } else {
-                Vector::zeros()
-            };
-            new.set_vector(lane, &kept);
-            forces
-                .concentration_gradient
-                .set_vector(lane, &Vector::zeros());
-        }
-        (*acceleration, *concentration_gradient) = (new, forces.concentration_gradient);
-    });
+    clusters.for_each(
+        |(cluster, (acceleration, concentration_gradient, near, kept))| {
+            let mut forces = pass
+                .pair_loop
+                .forces(&with_screened(neighbours.pairs(cluster), near.as_deref()));
+            let projections = near
+                .as_mut()
+                .map_or(&mut [][..], |near| &mut near.projections);
+            match model.scheme {
+                Scheme::Ale(_) => pass.complete_ale(cluster, projections, &mut forces),
+                Scheme::Paper { .. } => pass.complete_paper(cluster, projections, &mut forces),
+            }
+            if let Some(kept) = kept {
+                (kept.pressure, kept.friction) = (forces.pressure, forces.friction);
+            }
+            let mut new = pass.acceleration(cluster, &forces);
+            if model.has_interface() {
+                forces.concentration_gradient = *concentration_gradient;
+            }
+            let [kind] = &state.kind[cluster].0;
+            for lane in (0..CLUSTER).filter(|&lane| kind[lane] != Kind::Fluid) {
+                let kept = if kind[lane] == Kind::Rim {
+                    acceleration.vector(lane)
+                } else {
+                    Vector::zeros()
+                };
+                new.set_vector(lane, &kept);
+                forces
+                    .concentration_gradient
+                    .set_vector(lane, &Vector::zeros());
+            }
+            (*acceleration, *concentration_gradient) = (new, forces.concentration_gradient);
+        },
+    );
 }
 
 struct Pass<'a, R: Real, const D: usize> {

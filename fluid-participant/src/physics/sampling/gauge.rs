@@ -38,24 +38,28 @@ impl<R: Real, const D: usize> View<'_, R, D> {
         }
     }
 
-    /// The height of the phase's highest surface above the gauge; zero where there is no such fluid.
-    pub(crate) fn gauge_height(&self, gauge: &Gauge<D>) -> f64 {
-        let model = self.model;
-        let scale = sigma(D) * self.progress.volume;
-        // A shaken tank's gauge stays upright: it follows the axis nearest to the first body force.
-        let down = model.body_force.at(&gauge.at, 0.0);
+    /// A shaken tank's gauge stays upright: it follows the axis nearest to the first body force.
+    pub(super) fn upwards(&self, at: &Vector<D>) -> Vector<D> {
+        let down = self.model.body_force.at(at, 0.0);
         let axis = if down.norm() > 0.0 {
             down.iamax()
         } else {
             D - 1
         };
-        let (up, room) = match down[axis] > 0.0 {
-            true => (
-                -unit::<D>(axis),
-                gauge.at[axis] - model.domain.bounds.min[axis],
-            ),
-            false => (unit(axis), model.domain.bounds.max[axis] - gauge.at[axis]),
-        };
+        if down[axis] > 0.0 {
+            -unit(axis)
+        } else {
+            unit(axis)
+        }
+    }
+
+    /// The height of the phase's highest surface above the gauge; zero where there is no such fluid.
+    pub(crate) fn gauge_height(&self, gauge: &Gauge<D>) -> f64 {
+        let model = self.model;
+        let scale = sigma(D) * self.progress.volume;
+        let (up, bounds) = (self.upwards(&gauge.at), &model.domain.bounds);
+        let axis = up.iamax();
+        let room = (up.dot(&(bounds.max - gauge.at))).max(up.dot(&(bounds.min - gauge.at)));
         let beyond = if model.domain.periodic[axis] {
             0.0
         } else {

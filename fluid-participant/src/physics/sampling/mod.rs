@@ -1,5 +1,6 @@
 //! Reads the flow without changing it.
 
+mod composite;
 mod gauge;
 mod probe;
 mod sensor;
@@ -9,6 +10,7 @@ mod wall_stress;
 
 use glissade_geometry::Vector;
 
+pub(crate) use composite::Composite;
 pub(crate) use gauge::Gauge;
 pub(crate) use sensor::Readings;
 pub(crate) use survey::Survey;
@@ -21,8 +23,9 @@ use super::neighbours::Neighbourhood;
 use super::particles::{CLUSTER, Derived, Particles, Real};
 use super::progress::Progress;
 use super::terms::free_surface;
+use super::zones::Share;
 
-/// A flow between two steps. On several ranks, all must take the same samples.
+/// One level of a flow between two steps. On several ranks, all must take the same samples.
 #[derive(Clone, Copy)]
 pub(crate) struct View<'a, R: Real, const D: usize> {
     pub model: &'a Model<D>,
@@ -33,6 +36,7 @@ pub(crate) struct View<'a, R: Real, const D: usize> {
     pub(super) neighbours: &'a Neighbourhood<R, D>,
     pub(super) projections: &'a Projections<D>,
     pub(super) boundary: &'a BoundaryParticles<R, D>,
+    pub(super) share: Share<'a, D>,
 }
 
 /// The fluid's state at one place.
@@ -71,27 +75,21 @@ impl<R: Real, const D: usize> View<'_, R, D> {
         }
     }
 
-    /// The id and state of each of this rank's fluid particles.
-    pub(crate) fn samples(self) -> impl Iterator<Item = (u64, Sample<D>)> {
+    /// Of this rank's fluid particles that stand for the fluid where they are.
+    fn slots(self) -> impl Iterator<Item = usize> {
         let slots = self.particles.fluid_slots();
-        slots.map(move |slot| (self.particles.id.at(slot), self.sample(slot)))
+        slots.filter(move |&slot| self.share.shows(&self.particles.position.vector(slot)))
+    }
+
+    /// The id and state of each of those.
+    pub(crate) fn samples(self) -> impl Iterator<Item = (u64, Sample<D>)> {
+        self.slots()
+            .map(move |slot| (self.particles.id.at(slot), self.sample(slot)))
     }
 
     /// The phase of each fluid particle, in the order of `samples`.
     pub(crate) fn phases(self) -> impl Iterator<Item = u8> {
-        let slots = self.particles.fluid_slots();
-        slots.map(move |slot| self.particles.phase.or_first(slot))
-    }
-
-    /// Where the fluid particle is for which `measure` is largest.
-    pub(crate) fn place_of_largest(
-        &self,
-        measure: impl Fn(&Sample<D>) -> f64,
-    ) -> Option<Vector<D>> {
-        let scores = self
-            .samples()
-            .map(|(_, it)| (measure(&it), it.position.into()));
-        let own = scores.max_by(|a, b| a.0.total_cmp(&b.0));
-        self.model.ranks.best(own).map(|(_, x)| x.into())
+        self.slots()
+            .map(move |slot| self.particles.phase.or_first(slot))
     }
 }

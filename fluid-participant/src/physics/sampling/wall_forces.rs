@@ -20,7 +20,8 @@ impl<R: Real, const D: usize> View<'_, R, D> {
             .projections
             .acting()
             .filter(|it| wall.shape.is_some() && it.wall as usize == index);
-        let on_shape = on_shape.map(|it| (it.closest.point, it.reaction * mass));
+        let on_shape =
+            on_shape.map(|it| (it.closest.point, it.reaction * (mass * self.share.of(it))));
         let on_particles = self
             .boundary
             .wall_forces(self.particles, mass / self.model.h);

@@ -218,7 +218,7 @@ fn beside<const D: usize>(
 }
 
 /// A lattice point near the seed with no wall between them.
-fn seed_point<const D: usize>(
+pub(super) fn seed_point<const D: usize>(
     lattice: &Lattice<D>,
     model: &Model<D>,
     walls: &[Wall<D>],

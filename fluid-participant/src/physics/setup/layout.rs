@@ -12,6 +12,7 @@ use crate::physics::kernel::SUPPORT;
 use crate::physics::model::Model;
 use crate::physics::parallel::Partition;
 use crate::physics::particles::{Kind, Particle};
+use crate::physics::zones::Region;
 
 /// The particles' first positions, and the walls turned towards them.
 pub(crate) struct Layout<const D: usize> {
@@ -25,6 +26,10 @@ pub(crate) struct Layout<const D: usize> {
     partition: Partition,
     rows: Vec<Row<D>>,
     pub wall_particles: Vec<WallParticle<D>>,
+    pub first_id: u64,
+    /// What this level covers, unless it is the coarsest.
+    pub region: Option<Region<D>>,
+    pub finer: Option<Box<Self>>,
 }
 
 impl<const D: usize> Layout<D> {
@@ -48,20 +53,6 @@ impl<const D: usize> Layout<D> {
         let counts = count_phases(space().map(|point| lattice.position(point)), filling)?;
         model.has_surface = counts < space().count();
         model.is_enclosed &= !model.has_surface;
-        let wet = || {
-            space().filter_map(|point| Some((point, filling.phase_at(&lattice.position(point))?)))
-        };
-        let (ranks, domain) = (model.ranks, &model.domain);
-        let partition = Partition::balanced(ranks, ranks.count(), domain, || {
-            let share = ranks.share_of(counts);
-            let points = wet().skip(share.start).take(share.len());
-            points.map(|(point, _)| lattice.position(point))
-        });
-        let (fluid, labels) = wet()
-            .zip(0..)
-            .map(|((point, phase), id)| (lattice.position(point), (id, phase)))
-            .filter(|(x, _)| partition.owner(domain, x) == ranks.rank())
-            .unzip();
         let rows = buffers::at_sides(&lattice, &model, &taken, filling)?;
         orient_walls(
             &model,
@@ -71,16 +62,47 @@ impl<const D: usize> Layout<D> {
         edges::find(&model, &mut walls);
         let rows = buffers::complete(rows, &lattice, &taken, &mut model, &walls, filling)?;
         let wall_particles = fill_adami_walls(&lattice, &model, &walls, &taken, &rows)?;
+        let wet = || {
+            let places = space().map(|point| lattice.position(point));
+            places.filter_map(|x| Some((x, filling.phase_at(&x)?)))
+        };
         Ok(Self {
+            rows,
+            wall_particles,
+            ..Self::of_fluid(model, walls, counts, wet)
+        })
+    }
+
+    /// Takes this rank's share of `count` places, which come with their phases.
+    pub(super) fn of_fluid<I: Iterator<Item = (Vector<D>, u8)>>(
+        model: Model<D>,
+        walls: Vec<Wall<D>>,
+        count: usize,
+        wet: impl Fn() -> I,
+    ) -> Self {
+        let (ranks, domain) = (model.ranks, &model.domain);
+        let partition = Partition::balanced(ranks, ranks.count(), domain, || {
+            let share = ranks.share_of(count);
+            wet().skip(share.start).take(share.len()).map(|it| it.0)
+        });
+        let (fluid, labels) = wet()
+            .zip(0..)
+            .map(|((x, phase), id)| (x, (id, phase)))
+            .filter(|(x, _)| partition.owner(domain, x) == ranks.rank())
+            .unzip();
+        Self {
             model,
             walls,
             fluid,
             labels,
-            count: counts as u64,
+            count: count as u64,
             partition,
-            rows,
-            wall_particles,
-        })
+            rows: Vec::new(),
+            wall_particles: Vec::new(),
+            first_id: 0,
+            region: None,
+            finer: None,
+        }
     }
 
     /// This rank's particles, at rest.
@@ -90,7 +112,9 @@ impl<const D: usize> Layout<D> {
             ..Particle::at_rest(kind, id, x)
         };
         let fluid = self.fluid.iter().zip(&self.labels);
-        let fluid = fluid.map(move |(&x, &(id, phase))| particle(Kind::Fluid, id.into(), phase, x));
+        let fluid = fluid.map(move |(&x, &(id, phase))| {
+            particle(Kind::Fluid, self.first_id + u64::from(id), phase, x)
+        });
         let walls = self.wall_particles.iter().zip(0..).map(move |(it, id)| {
             particle(
                 Kind::Wall,

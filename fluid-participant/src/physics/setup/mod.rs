@@ -9,6 +9,7 @@ mod jitter;
 mod lattice;
 mod layout;
 mod patches;
+mod refined;
 mod wetting;
 
 use glissade_geometry::Vector;
@@ -121,6 +122,10 @@ pub(crate) enum SetupError<const D: usize> {
     DryOpening(usize),
     /// There is fluid where the buffer zone of this opening must be.
     Crowded { opening: usize, at: Vector<D> },
+    /// The box around the zones of this level has so many points.
+    HugeZone { level: u32, points: f64 },
+    /// The rim of this level crosses fluid in which its parent has no particles.
+    GapAtRim { level: u32, at: Vector<D> },
     /// An Adami wall is too thin to hold particles.
     ThinAdami { wall: usize },
     /// The region of this phase holds no particle.

@@ -1,6 +1,7 @@
 //! Owns the parts of a flow, and takes a step.
 
 mod band;
+mod levels;
 mod snapshot;
 mod start;
 
@@ -20,7 +21,7 @@ use super::integrator::{self, Diverged, KickAndDrift};
 use super::model::{Condition, Model, Opening};
 use super::neighbours::Neighbourhood;
 use super::parallel::{self, Subdomain};
-use super::particles::{Derived, Kind, Particles, Real};
+use super::particles::{Derived, ForceParts, Indicator, Kind, Particles, Real};
 use super::passes::boundary_values::BoundaryPass;
 use super::passes::concentration::{Concentration, ConcentrationPass};
 use super::passes::density::DensityPass;
@@ -28,6 +29,8 @@ use super::passes::{loads, momentum};
 use super::progress::Progress;
 use super::sampling::{Readings, View};
 use super::terms::drift_correction::{self, Measure};
+use super::zones::Nest;
+use levels::share_of;
 
 /// `advance_towards` reviews the time step after this many steps. Each review builds the lists, as a
 /// fast flow does every ten steps anyway.
@@ -56,10 +59,17 @@ pub(crate) struct Simulation<R: Real, const D: usize> {
     outlets: Vec<Outlet>,
     subdomain: Subdomain,
     concentration: ConcentrationPass<R>,
+    /// For each cluster. Empty in a flow without zones.
+    force_parts: Vec<ForceParts<R, D>>,
+    /// Empty unless it has an interface too.
+    near_rim: Vec<Indicator>,
+    /// The tie to the coarser level, and the finer one.
+    nest: Option<Nest<D>>,
+    finer: Option<Box<Self>>,
 }
 
 impl<R: Real, const D: usize> Simulation<R, D> {
-    /// The flow as the last step left it.
+    /// This level as the last step left it.
     pub(crate) fn view(&self) -> View<'_, R, D> {
         View {
             model: &self.model,
@@ -70,6 +80,7 @@ impl<R: Real, const D: usize> Simulation<R, D> {
             neighbours: &self.neighbours,
             projections: &self.projections,
             boundary: &self.boundary,
+            share: share_of(&self.nest, &self.finer),
         }
     }
 
@@ -78,7 +89,11 @@ impl<R: Real, const D: usize> Simulation<R, D> {
     }
 
     pub(crate) fn stable_step(&self) -> f64 {
-        integrator::stable_step(&self.model, &self.progress, &self.particles)
+        self.fit_to_finer(integrator::stable_step(
+            &self.model,
+            &self.progress,
+            &self.particles,
+        ))
     }
 
     /// The fewest equal steps that reach `end` stably.
@@ -104,18 +119,23 @@ impl<R: Real, const D: usize> Simulation<R, D> {
         let (ranks, before) = (self.model.ranks, self.model.ranks.traffic());
         self.prepare(steps);
         parallel::split_loads(ranks, &mut self.walls);
+        self.open_finer(dt);
         for left in (0..steps).rev() {
-            self.step(end - left as f64 * dt, dt)?;
+            self.step(end - left as f64 * dt, dt, left)?;
         }
         parallel::join_loads(ranks, &mut self.walls);
+        self.close_finer();
         self.stepping += start.elapsed();
         self.traffic.add_between(&before, &ranks.traffic());
         Ok(())
     }
 
-    /// Kick, drift, and the forces for the next kick.
-    fn step(&mut self, end: f64, dt: f64) -> Result<(), Diverged<D>> {
-        let kick = 0.5 * (self.progress.last_step + dt);
+    /// Kick, drift, and the forces for the next kick. `left` more steps follow in this run.
+    fn step(&mut self, end: f64, dt: f64, left: u64) -> Result<(), Diverged<D>> {
+        let (kick, correction) = (
+            0.5 * (self.progress.last_step + dt),
+            self.progress.correction,
+        );
         (self.progress.time, self.progress.last_step) = (end, dt);
         self.integrate_loads(0.5 * dt);
         self.move_boundaries();
@@ -136,7 +156,7 @@ impl<R: Real, const D: usize> Simulation<R, D> {
         self.read_sensors(dt);
         self.progress.steps += 1;
         self.progress.particle_steps += self.progress.particles;
-        Ok(())
+        self.step_finer(correction, left)
     }
 
     fn integrate_loads(&mut self, duration: f64) {
@@ -147,8 +167,11 @@ impl<R: Real, const D: usize> Simulation<R, D> {
 
     fn read_sensors(&mut self, duration: f64) {
         for (index, sensor) in self.model.sensors.iter().enumerate() {
-            let reading = self.view().read(sensor, duration);
-            self.readings[index].add(reading);
+            let view = self.view();
+            if view.share.is_read_at(sensor.place()) {
+                let reading = view.read(sensor, duration);
+                self.readings[index].add(reading);
+            }
         }
     }
 
@@ -178,17 +201,31 @@ impl<R: Real, const D: usize> Simulation<R, D> {
                 mass,
                 &self.particles,
                 &mut self.projections,
+                share_of(&self.nest, &self.finer),
                 &mut self.walls,
             );
         }
         self.progress.speed = speeds.largest();
-        self.progress.approach = speeds.approach() * dt / self.model.h;
+        let of_guards = self.nest.as_ref().map_or(0.0, |nest| nest.approach);
+        self.progress.approach = of_guards.max(speeds.approach() * dt / self.model.h);
     }
 
     fn update_density(&mut self, dt: f64) {
+        let now = self.moment(dt);
+        if let Some(nest) = &mut self.nest {
+            nest.impose_motion(&self.model, now, &mut self.neighbours, &mut self.particles);
+        }
+        self.solve_continuity(dt);
+        if let Some(nest) = &self.nest {
+            nest.impose_pressure(&self.model, now, &mut self.particles, &mut self.derived);
+        }
+    }
+
+    fn solve_continuity(&mut self, dt: f64) {
         let pass = DensityPass {
             context: Context::new(&self.model, &self.walls, &self.progress),
             projections: &self.projections,
+            near_rim: &self.near_rim,
             dt,
             correction: self.progress.correction,
         };
@@ -218,6 +255,7 @@ impl<R: Real, const D: usize> Simulation<R, D> {
                 let Concentration { particles, walls } = self.mean_concentration();
                 drift_correction::bound_concentration(&mut self.progress, particles + walls);
             }
+            Some(Measure::Surplus) => _ = self.measure_surplus(),
             None => {}
         }
     }
@@ -284,6 +322,7 @@ impl<R: Real, const D: usize> Simulation<R, D> {
             &self.derived,
             &mut self.particles,
             &mut self.projections,
+            &mut self.force_parts,
         );
         loads::on_wall_particles(
             &context,
@@ -298,6 +337,7 @@ impl<R: Real, const D: usize> Simulation<R, D> {
             &self.particles,
             &self.projections,
             &self.boundary,
+            share_of(&self.nest, &self.finer),
             &mut self.walls,
         );
     }
@@ -306,7 +346,7 @@ impl<R: Real, const D: usize> Simulation<R, D> {
     /// steps starts so, which makes its result a function of a `Snapshot` alone.
     fn prepare(&mut self, steps: u64) {
         if self.neighbours.is_stale {
-            self.neighbours.choose_skin(steps, self.progress.approach);
+            self.neighbours.skin = Neighbourhood::<R, D>::best_skin(steps, self.progress.approach);
             self.rebuild();
             self.measure_wet_areas();
         }
@@ -318,7 +358,8 @@ impl<R: Real, const D: usize> Simulation<R, D> {
             .walls
             .iter()
             .any(|wall| wall.moves() && !wall.is_coupled());
-        let has_level = self.progress.reference_pressure != 0.0 || self.follows_level();
+        let has_level = self.model.level == 0
+            && (self.progress.reference_pressure != 0.0 || self.follows_level());
         for index in (0..self.walls.len()).filter(|_| has_level) {
             if slides || self.walls[index].wet_shares.is_empty() {
                 self.walls[index].wet_shares =
@@ -346,10 +387,18 @@ impl<R: Real, const D: usize> Simulation<R, D> {
             neighbours,
             projections,
             subdomain,
+            nest,
             ..
         } = self;
         openings::exchange_particles(model, progress, particles);
+        if let Some(nest) = nest {
+            nest.exchange_particles(model, progress, particles);
+        }
         subdomain.share_out(model, !walls.is_empty(), neighbours, particles);
+        if let Some(nest) = nest {
+            let reach = subdomain.reach(model, neighbours.reach() * model.h);
+            nest.add_guards(model, progress.time, reach, particles);
+        }
         neighbours.sort(model.simd, particles);
         self.derived.resize(model, particles.clusters());
         walls
@@ -368,6 +417,7 @@ impl<R: Real, const D: usize> Simulation<R, D> {
         for (meter, opening) in self.meters.iter_mut().zip(&model.openings) {
             meter.find_clusters(opening, model.h, particles);
         }
+        self.link_levels();
         self.count_particles(leaks);
     }
 

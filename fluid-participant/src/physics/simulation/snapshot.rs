@@ -8,6 +8,7 @@ use crate::physics::parallel::Partition;
 use crate::physics::particles::{CLUSTER, Kind, Packed, Particle, Real};
 use crate::physics::progress::Progress;
 use crate::physics::windkessel::Pressures;
+use crate::physics::zones::Tally;
 
 /// Restoring it and advancing gives the same bits as advancing did after it was taken. It holds one
 /// rank's particles, and none of the sensors' and meters' readings.
@@ -22,6 +23,10 @@ pub(crate) struct Snapshot<const D: usize> {
     windkessels: Vec<Pressures>,
     #[serde(default)]
     pub(super) partition: Partition,
+    #[serde(default)]
+    tally_at_rim: Tally,
+    #[serde(default)]
+    pub(super) finer: Option<Box<Self>>,
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -31,20 +36,35 @@ struct WallState<const D: usize> {
     impulse: Load<D>,
 }
 
+impl<const D: usize> Snapshot<D> {
+    pub(super) fn add_loads(&mut self, walls: &[Wall<D>]) {
+        for (state, wall) in self.walls.iter_mut().zip(walls) {
+            state.load.add_scaled(&wall.load, 1.0);
+        }
+    }
+}
+
 impl<R: Real, const D: usize> Simulation<R, D> {
     /// Overwrites `snapshot`, reusing its memory.
     pub(crate) fn save(&self, snapshot: &mut Snapshot<D>) {
+        if let Some(finer) = &self.finer {
+            finer.save(snapshot.finer.get_or_insert_default());
+        }
         snapshot
             .particles
             .reset::<R>(self.particles.clusters() * CLUSTER);
         self.particles
             .slots()
             .for_each(|slot| snapshot.particles.push(&self.particles.get(slot)));
-        self.save_all_but_particles(snapshot);
+        self.save_level(snapshot);
     }
 
-    /// This rank's particles, in parts of at most `most`.
+    /// This rank's particles of all levels, in parts of at most `most`.
     pub(crate) fn packed(&self, most: usize) -> impl Iterator<Item = Packed<D>> {
+        self.levels().flat_map(move |it| it.packed_level(most))
+    }
+
+    fn packed_level(&self, most: usize) -> impl Iterator<Item = Packed<D>> {
         let mut slots = self.particles.slots().peekable();
         std::iter::from_fn(move || {
             let (left, mut part) = (
@@ -52,6 +72,7 @@ impl<R: Real, const D: usize> Simulation<R, D> {
                 Packed::default(),
             );
             part.reset::<R>(most.min(left));
+            part.level = self.model.level as usize;
             for slot in slots.by_ref().take(most) {
                 part.push(&self.particles.get(slot));
             }
@@ -60,6 +81,17 @@ impl<R: Real, const D: usize> Simulation<R, D> {
     }
 
     pub(crate) fn save_all_but_particles(&self, snapshot: &mut Snapshot<D>) {
+        self.save_level(snapshot);
+        if let Some(finer) = &self.finer {
+            finer.save_all_but_particles(snapshot.finer.get_or_insert_default());
+        }
+    }
+
+    /// Without particles and finer levels.
+    pub(super) fn save_level(&self, snapshot: &mut Snapshot<D>) {
+        if let Some(nest) = &self.nest {
+            snapshot.tally_at_rim.clone_from(&nest.tally);
+        }
         snapshot.partition.clone_from(&self.subdomain.partition);
         snapshot.progress = self.progress;
         snapshot.outlets.clear();
@@ -85,7 +117,7 @@ impl<R: Real, const D: usize> Simulation<R, D> {
         }
     }
 
-    /// Whether `snapshot` can have come from a simulation with these walls and openings.
+    /// Whether `snapshot` can have come from a simulation with these walls, openings and levels.
     pub(crate) fn fits(&self, snapshot: &Snapshot<D>) -> bool {
         let same_wall = |(wall, state): (&Wall<D>, &WallState<D>)| {
             let nodes = wall.reference.len();
@@ -99,7 +131,12 @@ impl<R: Real, const D: usize> Simulation<R, D> {
             .iter()
             .filter(|it| it.name.is_some())
             .count();
-        snapshot.walls.len() == self.walls.len()
+        let same_levels = match (&self.finer, &snapshot.finer) {
+            (Some(own), Some(saved)) => own.fits(saved),
+            (own, saved) => own.is_none() && saved.is_none(),
+        };
+        same_levels
+            && snapshot.walls.len() == self.walls.len()
             && (named..=self.outlets.len()).contains(&snapshot.outlets.len())
             && self.walls.iter().zip(&snapshot.walls).all(same_wall)
             && (snapshot.particles == Packed::default() || self.knows(&snapshot.particles))
@@ -113,7 +150,9 @@ impl<R: Real, const D: usize> Simulation<R, D> {
             Kind::Buffer(opening) => usize::from(opening) < self.outlets.len(),
             _ => true,
         };
-        particles.is_whole() && particles.iter().all(known)
+        particles.level < self.levels().count()
+            && particles.is_whole()
+            && particles.iter().all(known)
     }
 
     /// Restores a snapshot that every rank has, each with its share of the particles.
@@ -122,17 +161,25 @@ impl<R: Real, const D: usize> Simulation<R, D> {
         let share = self.model.ranks.share_of(snapshot.particles.len());
         let particles = snapshot.particles.iter().skip(share.start);
         self.particles.extend(particles.take(share.len()));
+        if let (Some(own), Some(saved)) = (&mut self.finer, &snapshot.finer) {
+            own.restore_share(saved);
+        }
     }
 
     /// Adds particles to a flow that has just been restored. They find their rank by themselves.
     pub(crate) fn adopt(&mut self, particles: &Packed<D>) {
-        self.particles.extend(particles.iter());
+        if let Some(level) = self.level_mut(particles.level) {
+            level.particles.extend(particles.iter());
+        }
     }
 
     /// The flow can be observed again only after the next `advance`.
     pub(crate) fn restore(&mut self, snapshot: &Snapshot<D>) {
         self.restore_all_but_particles(snapshot);
-        self.adopt(&snapshot.particles);
+        self.particles.extend(snapshot.particles.iter());
+        if let (Some(own), Some(saved)) = (&mut self.finer, &snapshot.finer) {
+            own.restore(saved);
+        }
     }
 
     fn restore_all_but_particles(&mut self, snapshot: &Snapshot<D>) {
@@ -143,6 +190,9 @@ impl<R: Real, const D: usize> Simulation<R, D> {
         }
         self.subdomain.partition.clone_from(&snapshot.partition);
         self.particles.clear();
+        if let Some(nest) = &mut self.nest {
+            nest.tally.clone_from(&snapshot.tally_at_rim);
+        }
         self.readings.fill(Default::default());
         for (outlet, &waves) in self.outlets.iter_mut().zip(&snapshot.outlets) {
             outlet.waves = waves;

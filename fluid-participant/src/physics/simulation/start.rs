@@ -10,6 +10,7 @@ use crate::physics::parallel;
 use crate::physics::particles::{Particles, Real};
 use crate::physics::passes::concentration::Concentration;
 use crate::physics::setup::{Filling, Layout, jitter};
+use crate::physics::zones::Nest;
 
 /// Relaxation shifts the particles in rounds, and sets their volume before each. What is left after
 /// all of them is less than the flow's own disturbance.
@@ -44,6 +45,10 @@ impl<R: Real, const D: usize> Simulation<R, D> {
             meters: vec![Default::default(); model.openings.len()],
             subdomain: Default::default(),
             concentration: Default::default(),
+            force_parts: Vec::new(),
+            near_rim: Vec::new(),
+            nest: None,
+            finer: None,
             model,
             walls,
         }
@@ -55,7 +60,9 @@ impl<R: Real, const D: usize> Simulation<R, D> {
         particles.extend(layout.particles());
         let mut simulation = Self::empty(layout.model, layout.walls, layout.wall_particles);
         simulation.particles = particles;
-        simulation.progress.next_id = layout.count;
+        simulation.progress.next_id = layout.first_id + layout.count;
+        simulation.nest = layout.region.map(|it| Nest::new(&simulation.model, it));
+        simulation.finer = layout.finer.map(|it| Box::new(Self::new(*it)));
         simulation
     }
 
@@ -68,7 +75,10 @@ impl<R: Real, const D: usize> Simulation<R, D> {
             &mut self.particles,
         );
         self.relax();
-        self.progress.reference_pressure = filling.reference_pressure(&self.model, &self.particles);
+        if self.model.level == 0 {
+            self.progress.reference_pressure =
+                filling.reference_pressure(&self.model, &self.particles);
+        }
         self.progress.speed = filling.initialise(
             &self.model,
             self.progress.reference_pressure,
@@ -76,6 +86,7 @@ impl<R: Real, const D: usize> Simulation<R, D> {
         );
         self.progress.approach = 2.0 * self.progress.speed * self.stable_step() / self.model.h;
         self.evaluate();
+        self.start_finer(filling);
     }
 
     /// Forces from the present state, without a step.
@@ -117,6 +128,9 @@ impl<R: Real, const D: usize> Simulation<R, D> {
         for shift in 0..ROUNDS * SHIFTS_PER_ROUND {
             if shift % SHIFTS_PER_ROUND == 0 {
                 self.calibrate_volume();
+                if self.model.level > 0 {
+                    self.calibrate_count();
+                }
             }
             self.shift_once();
             if self.progress.approach < SETTLED {
@@ -132,9 +146,20 @@ impl<R: Real, const D: usize> Simulation<R, D> {
         (self.model.scheme, self.model.viscosity_law) = (scheme, viscosity_law);
     }
 
+    /// A finer level has its parent's volume, so its number of particles is fitted instead.
+    fn calibrate_count(&mut self) {
+        if self.model.has_surface {
+            self.solve_continuity(0.0);
+        }
+        if self.measure_surplus() {
+            self.rebuild();
+            self.neighbours.prune(self.model.simd);
+        }
+    }
+
     fn shift_once(&mut self) {
         if self.model.has_interface() {
-            self.update_density(0.0);
+            self.solve_continuity(0.0);
         }
         self.update_forces();
         self.kick_and_drift(0.0, self.model.step_at_rest());
@@ -152,9 +177,9 @@ impl<R: Real, const D: usize> Simulation<R, D> {
 
     /// A lattice that is cut by walls holds a few particles too many or too few. In a closed domain
     /// their volume is set so that Σ V W is 1 on average. With openings or a free surface they keep
-    /// the lattice's.
+    /// the lattice's. A finer level takes its parent's.
     fn calibrate_volume(&mut self) {
-        if !self.model.openings.is_empty() || self.model.has_surface {
+        if !self.model.openings.is_empty() || self.model.has_surface || self.model.level > 0 {
             return;
         }
         let Concentration { particles, walls } = self.mean_concentration();

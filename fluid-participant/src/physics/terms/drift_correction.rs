@@ -29,6 +29,8 @@ pub(crate) enum Measure {
     Volume,
     Concentration,
     OpenConcentration,
+    /// Of a finer level, whose number of particles is corrected at its rim.
+    Surplus,
 }
 
 /// What is to be measured in this step, if anything.
@@ -40,6 +42,8 @@ pub(crate) fn due<const D: usize>(
     let is_time = progress.steps.is_multiple_of(INTERVAL);
     if !matches!(model.scheme, Scheme::Ale(_)) {
         None
+    } else if model.level > 0 {
+        is_time.then_some(Measure::Surplus)
     } else if !model.is_enclosed {
         let is_open =
             !model.openings.is_empty() && !model.has_interface() && model.has_consistent_pressure();

@@ -148,6 +148,18 @@ pub(crate) fn follow_strain<R: Real, const D: usize>(
     }
 }
 
+/// `strain`, raised to where `follow_strain` leaves these `shares` of the full shift.
+pub(crate) fn at_least<R: Real>(
+    strain: &Block<R, 1>,
+    shares: [f64; CLUSTER],
+    step: f64,
+) -> Block<R, 1> {
+    let least = |lane: usize| (shares[lane] * FULL_STRAIN / step).powi(2);
+    Block([std::array::from_fn(|lane| {
+        R::of(strain.0[0][lane].get().max(least(lane)))
+    })])
+}
+
 /// The share of the full shift that `follow_strain` leaves.
 pub(crate) fn share_by_strain<R: Real>(strain: &Block<R, 1>, step: f64) -> [R; CLUSTER] {
     strain.0[0].map(|square| R::of((square.get().abs().sqrt() * (step / FULL_STRAIN)).min(1.0)))

@@ -73,13 +73,20 @@ fn add_on_facet<const D: usize>(wall: &mut Wall<D>, index: u32, eta_share: f64, 
     }
 }
 
-/// For a wall that one Newtonian fluid wets all over.
-pub(crate) fn add_everywhere<const D: usize>(wall: &mut Wall<D>, eta: f64, h: f64, t: f64) {
+/// For a wall that one Newtonian fluid wets all over. `eta` is given a point and the normal there.
+pub(crate) fn add_everywhere<const D: usize>(
+    wall: &mut Wall<D>,
+    eta: impl Fn(&Vector<D>, &Vector<D>) -> f64,
+    h: f64,
+    t: f64,
+) {
     for facet in 0..if acts_on(wall) {
         wall.surface.facets().len() as u32
     } else {
         0
     } {
+        let corners = wall.surface.facet(facet);
+        let eta = eta(&corners.centre(), &corners.area_normal().normalize());
         add_on_facet(wall, facet, eta, h, t);
     }
 }

@@ -71,7 +71,7 @@ impl<const D: usize> Projections<D> {
     }
 
     /// Takes the pairs that a thin wall parts out of the lists. That is all that the projections of
-    /// ghosts were needed for, so they are dropped afterwards.
+    /// ghosts and guards were needed for, so they are dropped afterwards.
     pub(crate) fn screen<R: Real>(
         &mut self,
         model: &Model<D>,
@@ -86,7 +86,7 @@ impl<const D: usize> Projections<D> {
             &mut self.thin_planes,
         );
         let clusters = self.clusters.iter_mut().zip(&particles.kind[..]);
-        for (near, kind) in clusters.filter(|_| !model.ranks.is_alone()) {
+        for (near, kind) in clusters.filter(|_| !model.ranks.is_alone() || model.level > 0) {
             if let Some(near) = near {
                 near.projections
                     .retain(|it| kind.0[0][usize::from(it.lane)].is_own());

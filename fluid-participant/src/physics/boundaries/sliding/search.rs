@@ -71,8 +71,8 @@ impl<const D: usize> Context<'_, D> {
         }
         let mut leaked = Leaks::default();
         for lane in 0..CLUSTER {
-            let is_own = kind.0[0][lane] == Kind::Fluid;
-            if !is_own && kind.0[0][lane] != Kind::Fluid.ghost() {
+            let [is_own, is_guard] = [Kind::Fluid, Kind::Guard].map(|it| kind.0[0][lane] == it);
+            if !is_own && !is_guard && kind.0[0][lane] != Kind::Fluid.ghost() {
                 continue;
             }
             let x = position.vector(lane);
@@ -80,7 +80,9 @@ impl<const D: usize> Context<'_, D> {
             self.local_minima(lane, &x, reach, near, &mut projections);
             let is_dry = self.is_dry(projections.first());
             if is_dry || domain.bounds.distance_squared(&domain.wrap(x)) > h * h {
-                kind.0[0][lane] = Kind::Empty;
+                if !is_guard {
+                    kind.0[0][lane] = Kind::Empty;
+                }
                 // A fluid with a free surface may spill out where no wall holds it.
                 if is_own && (is_dry || !self.model.has_surface) {
                     leaked = leaked.merge(Leaks {
@@ -93,7 +95,8 @@ impl<const D: usize> Context<'_, D> {
             projections.retain(|projection| projection.wall(self).method == Method::Sliding);
             gaps::find_seals(self, &mut projections);
             self.drop_hidden(&mut projections);
-            if !projections.is_empty() {
+            // A guard's projections only say whom a thin wall hides it from.
+            if !projections.is_empty() && (!is_guard || projections.iter().any(|it| it.thin)) {
                 for projection in projections
                     .iter_mut()
                     .filter(|_| self.model.has_consistent_pressure())
