@@ -9,6 +9,19 @@ use crate::physics::kernel::{self, SUPPORT, sigma};
 /// No virtual particle is within the support of a fluid particle this far from the wall.
 pub(crate) const REACH: f64 = SUPPORT - 0.5;
 
+/// The places in one layer of the lattice, by their distance from its middle. Those of a ring share
+/// the kernel's value.
+const RINGS_2D: &[&[(f64, f64)]] = &[&[(0., 0.)], &[(1., 0.), (-1., 0.)], &[(2., 0.), (-2., 0.)]];
+#[rustfmt::skip]
+const RINGS_3D: &[&[(f64, f64)]] = &[
+    &[(0., 0.)],
+    &[(1., 0.), (-1., 0.), (0., 1.), (0., -1.)],
+    &[(1., 1.), (-1., 1.), (1., -1.), (-1., -1.)],
+    &[(2., 0.), (-2., 0.), (0., 2.), (0., -2.)],
+    &[(2., 1.), (-2., 1.), (2., -1.), (-2., -1.), (1., 2.), (-1., 2.), (1., -2.), (-1., -2.)],
+    &[(2., 2.), (-2., 2.), (2., -2.), (-2., -2.)],
+];
+
 /// A wall's tangent plane as a fluid particle sees it.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Plane<const D: usize> {
@@ -83,18 +96,38 @@ impl<const D: usize> Moments<D> {
         weight: impl Fn(&Vector<D>) -> f64,
         b: &Vector<D>,
     ) -> Self {
-        let mut sums = Self::zero();
-        plane.for_each_virtual(|offset| {
-            let weight = weight(&offset);
-            let q = offset.norm();
-            let gradient = offset * (weight * 5.0 * sigma(D) * kernel::derivative(q));
-            sums.fill += weight * sigma(D) * kernel::value(q);
+        let (frame, mut sums) = (basis(&plane.direction), Self::zero());
+        let (e, along_s, along_t) = (frame[0], frame[1], frame[D - 1] * f64::from(D == 3));
+        for layer in 0..SUPPORT as i32 {
+            let depth = plane.distance + 0.5 + f64::from(layer);
+            // Of the weighted kernel derivative times 1, s, t, s², s t and t².
+            let mut moments = [0.0; 6];
+            for ring in if D == 3 { RINGS_3D } else { RINGS_2D } {
+                let square = depth * depth + ring[0].0 * ring[0].0 + ring[0].1 * ring[0].1;
+                if square >= SUPPORT * SUPPORT {
+                    break;
+                }
+                let (q, mut total) = (square.sqrt(), 0.0);
+                let derivative = 5.0 * sigma(D) * kernel::derivative(q);
+                for &(s, t) in *ring {
+                    let weight = weight(&(e * depth + along_s * s + along_t * t));
+                    total += weight;
+                    for (sum, factor) in moments.iter_mut().zip([1.0, s, t, s * s, s * t, t * t]) {
+                        *sum += weight * derivative * factor;
+                    }
+                }
+                sums.fill += total * sigma(D) * kernel::value(q);
+            }
+            let [one, s, t, ss, st, tt] = moments;
+            let combine = |[a, b, c]: [f64; 3]| e * (a * depth) + along_s * b + along_t * c;
+            let gradient = combine([one, s, t]);
             sums.gradient += gradient;
-            sums.along += gradient * offset.dot(b);
-            let depth = offset.dot(&plane.direction);
             sums.normal += gradient * depth;
-            sums.tangential += gradient.dot(&(offset - plane.direction * depth)) / (D - 1) as f64;
-        });
+            sums.along += gradient * (depth * e.dot(b))
+                + combine([s, ss, st]) * along_s.dot(b)
+                + combine([t, st, tt]) * along_t.dot(b);
+            sums.tangential += (ss + tt) / (D - 1) as f64;
+        }
         sums.shear = sums.gradient.dot(&plane.direction);
         sums
     }

@@ -122,24 +122,29 @@ impl<const D: usize> Share<D> {
     /// `cover` is the part of a virtual particle's cell that another projection covers too.
     #[inline]
     fn weight(&self, cover: impl Fn(&Other<D>) -> f64) -> f64 {
-        let covers: ArrayVec<_, MOST_PROJECTIONS> = self
-            .others
-            .iter()
-            .map(|it| (it.priority, cover(it) * it.presence))
-            .collect();
-        self.priority * self.presence * divide(&covers, self.priority)
+        let cover = |it: &Other<D>| cover(it) * it.presence;
+        self.presence
+            * match &self.others[..] {
+                [only] => 1.0 - cover(only) * (only.priority / (only.priority + self.priority)),
+                others => self.priority * divide(others, &cover, self.priority),
+            }
     }
 }
 
-/// The mean over a cell of one over the sum of the priorities there. Each of `covers` is a priority,
-/// and the part of the cell that it applies to.
-fn divide(covers: &[(f64, f64)], priorities: f64) -> f64 {
-    let &[(priority, cover), ref rest @ ..] = covers else {
+/// The mean over a cell of one over the sum of the priorities there. `covers` gives the part of the cell
+/// to which the priority of another projection applies.
+fn divide<const D: usize>(
+    others: &[Other<D>],
+    covers: &impl Fn(&Other<D>) -> f64,
+    priorities: f64,
+) -> f64 {
+    let [other, rest @ ..] = others else {
         return priorities.recip();
     };
+    let (priority, cover) = (other.priority, covers(other));
     let part = |share: f64, priorities| {
         if share > 0.0 {
-            share * divide(rest, priorities)
+            share * divide(rest, covers, priorities)
         } else {
             0.0
         }
