@@ -17,6 +17,11 @@ use crate::physics::zones::Nest;
 const ROUNDS: usize = 16;
 const SHIFTS_PER_ROUND: usize = 25;
 
+/// A flow of more particles than this, in 2D and in 3D, gets fewer rounds in proportion, down to the
+/// fewest. Those cost as much as about fifty steps, and take out all but the last of the unevenness.
+const FULLY_RELAXED: [u64; 2] = [20_000, 8_000];
+const FEWEST_ROUNDS: usize = 3;
+
 /// It ends sooner when no particle is shifted by more than about this, in h.
 const SETTLED: f64 = 5e-5;
 
@@ -125,7 +130,8 @@ impl<R: Real, const D: usize> Simulation<R, D> {
         self.progress.approach = FIRST_APPROACH;
         self.prepare(SHIFTS_PER_ROUND as u64);
         self.neighbours.prune(self.model.simd);
-        for shift in 0..ROUNDS * SHIFTS_PER_ROUND {
+        let rounds = ROUNDS as u64 * FULLY_RELAXED[D - 2] / self.progress.particles.max(1);
+        for shift in 0..(rounds as usize).clamp(FEWEST_ROUNDS, ROUNDS) * SHIFTS_PER_ROUND {
             if shift % SHIFTS_PER_ROUND == 0 {
                 self.calibrate_volume();
                 if self.model.level > 0 {
