@@ -35,7 +35,11 @@ use physics::Real;
 
 /// Glissade's SPH fluid. Results go to `output/` beside the input file.
 #[derive(Parser)]
-#[command(name = "fluid-participant", version)]
+#[command(
+    name = "fluid-participant",
+    version,
+    after_help = "Example:\n  fluid-participant case/fluid-sph/fluid.toml --end-time 2"
+)]
 struct Arguments {
     /// The case
     #[arg(default_value = "fluid.toml")]
