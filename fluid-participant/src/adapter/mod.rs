@@ -11,7 +11,7 @@ pub(crate) use wetted::Wetted;
 use crate::failure::{Symptoms, explain};
 use crate::input::Case;
 use crate::physics::contact::Contact;
-use crate::physics::{Band, Layout, Real, Simulation, Snapshot};
+use crate::physics::{Band, Checkpoint, Layout, Real, Simulation};
 use crate::session::{Saved, Session};
 
 /// The fluid's steps in a window whose length it may choose.
@@ -20,7 +20,7 @@ const STEPS_IN_OWN_WINDOW: f64 = 4.0;
 /// What lets a window be tried several times.
 struct Trials<R: Real, const D: usize> {
     band: Band<R, D>,
-    checkpoint: Snapshot<D>,
+    checkpoint: Checkpoint<R, D>,
 }
 
 pub(crate) fn run<R: Real, const D: usize>(
@@ -50,7 +50,7 @@ pub(crate) fn run<R: Real, const D: usize>(
     let mut contact = Contact::new(&flow.model, &flow.walls, touches.unwrap_or_default());
     let mut trials = Trials {
         band: Band::new(&session.simulation),
-        checkpoint: Snapshot::default(),
+        checkpoint: Checkpoint::default(),
     };
     while coupling.is_ongoing() {
         let trials = adapter.is_implicit().then_some(&mut trials);
@@ -100,21 +100,20 @@ fn solve_window<R: Real, const D: usize>(
     };
     let end = coupling.time() + length;
     let steps = whole.steps_to(end);
-    let (mut band, mut checkpoint) = (None, None);
+    let (mut flow, mut trial_steps, mut checkpoint) = (&mut *whole, steps, None);
+    let mut is_band = false;
     if let Some(trials) = trials {
-        if trials.band.cut(whole, end, steps) {
-            band = Some(&mut trials.band);
-        } else {
-            whole.save(&mut trials.checkpoint);
-            checkpoint = Some(&trials.checkpoint);
+        is_band = trials.band.cut(flow, end, steps);
+        if is_band {
+            (flow, trial_steps) = trials.band.flow();
         }
+        trials.checkpoint.take(flow, trial_steps);
+        checkpoint = Some(&mut trials.checkpoint);
     }
     if wetted.guess_forces(coupling) {
         coupling.advance(length)?;
     }
-    let trial_steps = band.as_ref().map_or(steps, |band| band.steps);
     loop {
-        let flow = band.as_mut().map_or(&mut *whole, |band| band.rewind());
         wetted.read_motion(coupling, length)?;
         wetted.drive(flow, length);
         // The first answer of a solid that starts in motion is a jump too.
@@ -126,9 +125,7 @@ fn solve_window<R: Real, const D: usize>(
         contact.try_window(&flow.walls, end, length);
         wetted.write_mean_forces(coupling, flow, contact.loads(), length);
         match coupling.advance(length)? {
-            Step::Repeat => checkpoint
-                .into_iter()
-                .for_each(|checkpoint| whole.restore(checkpoint)),
+            Step::Repeat => checkpoint.iter_mut().for_each(|it| it.rewind(flow)),
             Step::Accepted => break,
             Step::Inside => {
                 let cause = "the fluid has stepped to a window's end, but the coupling has not";
@@ -137,7 +134,7 @@ fn solve_window<R: Real, const D: usize>(
         }
     }
     wetted.read_final(coupling)?;
-    if band.is_some() {
+    if is_band {
         wetted.aim_at_final(length);
         wetted.drive(whole, length);
         let advanced = whole.advance(end, steps);

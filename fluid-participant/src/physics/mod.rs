@@ -43,4 +43,4 @@ pub(crate) use particles::{Packed, Real};
 pub(crate) use progress::Progress;
 pub(crate) use sampling::{Composite, Gauge, Readings, Sample, Survey, WallStress};
 pub(crate) use setup::{Filling, Layout, SetupError};
-pub(crate) use simulation::{Band, Simulation, Snapshot};
+pub(crate) use simulation::{Band, Checkpoint, Simulation, Snapshot};

@@ -40,6 +40,8 @@ pub(crate) struct Neighbourhood<R: Real, const D: usize> {
     pub lists: Lists,
     /// Whether anything has changed since the lists were built.
     pub is_stale: bool,
+    /// How often they have been built.
+    pub builds: u64,
     /// How far beyond the support the lists reach, in h.
     pub skin: f64,
     /// How much of the skin is used up.
@@ -56,6 +58,7 @@ impl<R: Real, const D: usize> Neighbourhood<R, D> {
             coordinates: Field::default(),
             lists: Lists::default(),
             is_stale: true,
+            builds: 0,
             skin: THICKEST_SKIN,
             travel: 0.0,
             sorted: Particles::default(),
@@ -113,6 +116,12 @@ impl<R: Real, const D: usize> Neighbourhood<R, D> {
             &self.coordinates,
             reach,
         );
+        self.builds += 1;
+        self.rewind();
+    }
+
+    /// When the particles are again where the lists were built. The next drift sets their coordinates.
+    pub(crate) fn rewind(&mut self) {
         (self.travel, self.is_stale) = (0.0, false);
     }
 

@@ -148,6 +148,11 @@ impl<T: Copy + Default + Send + Sync, const N: usize> Field<T, N> {
         fit(&mut self.0, clusters, Block::default);
     }
 
+    pub(crate) fn copy_from(&mut self, source: &Self) {
+        self.resize(source.len());
+        self.0.copy_from_slice(source);
+    }
+
     #[inline(always)]
     pub(crate) fn components(&self, slot: usize) -> [T; N] {
         self.0[slot / CLUSTER].components(slot % CLUSTER)

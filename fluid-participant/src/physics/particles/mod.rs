@@ -109,6 +109,16 @@ macro_rules! declare_fields {
                 $(self.$field.resize(clusters);)*
             }
 
+            pub(crate) fn copy_from(&mut self, source: &Self) {
+                self.kind.copy_from(&source.kind);
+                self.phase.copy_from(&source.phase);
+                self.id.copy_from(&source.id);
+                self.position.copy_from(&source.position);
+                self.volume.copy_from(&source.volume);
+                $(self.$field.copy_from(&source.$field);)*
+                self.end = source.end;
+            }
+
             fn gather_fields(&mut self, source: &Self, order: &[u32]) {
                 self.kind.gather(&source.kind, order);
                 self.id.gather(&source.id, order);

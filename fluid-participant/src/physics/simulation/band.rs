@@ -26,8 +26,7 @@ pub(crate) struct Band<R: Real, const D: usize> {
     /// One for each level.
     simulations: Vec<Simulation<R, D>>,
     level: usize,
-    /// The steps that the band takes in the window.
-    pub steps: u64,
+    steps: u64,
     start: Snapshot<D>,
     /// For each cluster of the whole flow, the lanes that are in the band, and those of them that
     /// have all their neighbours there.
@@ -87,6 +86,7 @@ impl<R: Real, const D: usize> Band<R, D> {
         let pays = (count * steps) as f64 <= LARGEST_SHARE * work;
         if pays {
             self.copy(whole, level);
+            self.simulations[self.level].restore(&self.start);
         }
         pays
     }
@@ -165,10 +165,8 @@ impl<R: Real, const D: usize> Band<R, D> {
         }
     }
 
-    /// The band as it was cut.
-    pub(crate) fn rewind(&mut self) -> &mut Simulation<R, D> {
-        let simulation = &mut self.simulations[self.level];
-        simulation.restore(&self.start);
-        simulation
+    /// The band as it was last cut, and the steps that it takes in the window.
+    pub(crate) fn flow(&mut self) -> (&mut Simulation<R, D>, u64) {
+        (&mut self.simulations[self.level], self.steps)
     }
 }

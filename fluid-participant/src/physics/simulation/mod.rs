@@ -1,6 +1,7 @@
 //! Owns the parts of a flow, and takes a step.
 
 mod band;
+mod checkpoint;
 mod levels;
 mod snapshot;
 mod start;
@@ -11,6 +12,7 @@ use glissade_geometry::Vector;
 use glissade_ranks::Traffic;
 
 pub(crate) use band::Band;
+pub(crate) use checkpoint::Checkpoint;
 pub(crate) use snapshot::Snapshot;
 
 use super::boundaries::sliding::{Leaks, Projections};

@@ -182,7 +182,7 @@ impl<R: Real, const D: usize> Simulation<R, D> {
         }
     }
 
-    fn restore_all_but_particles(&mut self, snapshot: &Snapshot<D>) {
+    pub(super) fn restore_all_but_particles(&mut self, snapshot: &Snapshot<D>) {
         self.progress = snapshot.progress;
         if self.walls.iter().any(|wall| wall.wet_shares.is_empty()) {
             // While the walls still stand as they did at the start.

@@ -70,6 +70,23 @@ impl<const D: usize> Projections<D> {
         leaks.reduce(Leaks::default, Leaks::merge)
     }
 
+    /// Between two steps.
+    pub(crate) fn copy_from(&mut self, source: &Self) {
+        let unused = self
+            .unused
+            .get_mut()
+            .unwrap_or_else(PoisonError::into_inner);
+        unused.extend(self.clusters.drain(..).flatten());
+        self.clusters.extend(source.clusters.iter().map(|theirs| {
+            let theirs = theirs.as_ref()?;
+            let mut near = unused.pop().unwrap_or_else(|| Box::new(NearWall::new()));
+            near.clear();
+            near.projections.extend_from_slice(&theirs.projections);
+            near.screened.extend_from_slice(&theirs.screened);
+            Some(near)
+        }));
+    }
+
     /// Takes the pairs that a thin wall parts out of the lists. That is all that the projections of
     /// ghosts and guards were needed for, so they are dropped afterwards.
     pub(crate) fn screen<R: Real>(
