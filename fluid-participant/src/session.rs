@@ -10,6 +10,7 @@ use crate::history::SurfaceHistory;
 use crate::input::Case;
 use crate::output::{Ledger, Recorder};
 use crate::physics::contact::ContactHistory;
+use crate::physics::zone::Zone;
 use crate::physics::{Layout, Packed, Real, Simulation, Snapshot};
 use crate::resolution::{facet_warnings, viscosity_notes};
 
@@ -26,8 +27,13 @@ pub(crate) struct Saved<const D: usize> {
     pub coupling: Vec<SurfaceHistory<D>>,
     #[serde(default)]
     pub contact: ContactHistory<D>,
-    /// The smoothing length, to notice an input that has changed.
+    /// Whether the last window needed only one trial.
+    #[serde(default)]
+    pub was_settled: bool,
+    /// The smoothing length and the zones, to notice an input that has changed.
     h: f64,
+    #[serde(default)]
+    zones: Vec<Zone<D>>,
 }
 
 pub(crate) struct Session<R: Real, const D: usize> {
@@ -45,14 +51,18 @@ impl<R: Real, const D: usize> Session<R, D> {
         let mut simulation = Simulation::new(layout);
         let changed = || {
             InputError::new(
-                "the restart point has another spacing, or other walls, openings, fluids or levels of zones",
+                "the restart point has another spacing, or other walls, openings, fluids or zones",
             )
             .in_file(case.file.source().path())
             .remedy("undo the change, or start afresh without --resume")
         };
         match &saved {
             None => simulation.start(&case.filling),
-            Some(saved) if saved.h == case.model.h && simulation.fits(&saved.flow) => {
+            Some(saved)
+                if saved.h == case.model.h
+                    && saved.zones == case.model.zones
+                    && simulation.fits(&saved.flow) =>
+            {
                 simulation.restore_share(&saved.flow)
             }
             Some(_) => return Err(changed().into()),
@@ -99,7 +109,9 @@ impl<R: Real, const D: usize> Session<R, D> {
             output,
             coupling,
             contact: ContactHistory::default(),
+            was_settled: false,
             h: self.simulation.model.h,
+            zones: self.simulation.model.zones.clone(),
         })
     }
 }

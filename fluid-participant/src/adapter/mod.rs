@@ -21,6 +21,8 @@ const STEPS_IN_OWN_WINDOW: f64 = 4.0;
 struct Trials<R: Real, const D: usize> {
     band: Band<R, D>,
     checkpoint: Checkpoint<R, D>,
+    /// Whether the last window was accepted as the flow first tried it.
+    was_settled: bool,
 }
 
 pub(crate) fn run<R: Real, const D: usize>(
@@ -45,22 +47,25 @@ pub(crate) fn run<R: Real, const D: usize>(
         }
     }
     let touches = saved.as_mut().map(|it| std::mem::take(&mut it.contact));
+    let was_settled = saved.as_ref().is_some_and(|it| it.was_settled);
     let mut session = Session::<R, D>::open(case, layout, coupling.run(), saved)?;
     let flow = &session.simulation;
-    let mut contact = Contact::new(&flow.model, &flow.walls, touches.unwrap_or_default());
+    // Walls come to rest at a gap that the finest particles cannot pass.
+    let finest = flow.levels().last().unwrap_or(flow);
+    let mut contact = Contact::new(&finest.model, &flow.walls, touches.unwrap_or_default());
     let mut trials = Trials {
         band: Band::new(&session.simulation),
         checkpoint: Checkpoint::default(),
+        was_settled,
     };
     while coupling.is_ongoing() {
-        let trials = adapter.is_implicit().then_some(&mut trials);
         let length = solve_window(
             &mut session.simulation,
             &mut coupling,
             adapter,
             &mut wetted,
             &mut contact,
-            trials,
+            adapter.is_implicit().then_some(&mut trials),
             &mut session.recorder.warnings.symptoms,
         )?;
         session.recorder.add_contact(contact.loads(), length);
@@ -69,7 +74,7 @@ pub(crate) fn run<R: Real, const D: usize>(
             .record(&mut session.simulation, coupling.run())?;
         coupling.accept_in_parts(|parts| {
             let mut saved = session.save(parts, wetted.histories())?;
-            saved.contact = contact.history();
+            (saved.contact, saved.was_settled) = (contact.history(), trials.was_settled);
             Ok(saved)
         })?;
     }
@@ -100,15 +105,22 @@ fn solve_window<R: Real, const D: usize>(
     };
     let end = coupling.time() + length;
     let steps = whole.steps_to(end);
-    let (mut flow, mut trial_steps, mut checkpoint) = (&mut *whole, steps, None);
-    let mut is_band = false;
-    if let Some(trials) = trials {
-        is_band = trials.band.cut(flow, end, steps);
+    let (mut flow, mut trial_steps, mut is_band) = (&mut *whole, steps, false);
+    let mut retry = None;
+    if let Some(Trials {
+        band,
+        checkpoint,
+        was_settled,
+    }) = trials
+    {
+        // A band is much of a flow with zones, and is no gain where one trial will do.
+        let is_needless = std::mem::replace(was_settled, true) && !flow.model.zones.is_empty();
+        is_band = !is_needless && band.cut(flow, end, steps);
         if is_band {
-            (flow, trial_steps) = trials.band.flow();
+            (flow, trial_steps) = band.flow();
         }
-        trials.checkpoint.take(flow, trial_steps);
-        checkpoint = Some(&mut trials.checkpoint);
+        checkpoint.take(flow, trial_steps);
+        retry = Some((checkpoint, was_settled));
     }
     if wetted.guess_forces(coupling) {
         coupling.advance(length)?;
@@ -125,7 +137,12 @@ fn solve_window<R: Real, const D: usize>(
         contact.try_window(&flow.walls, end, length);
         wetted.write_mean_forces(coupling, flow, contact.loads(), length);
         match coupling.advance(length)? {
-            Step::Repeat => checkpoint.iter_mut().for_each(|it| it.rewind(flow)),
+            Step::Repeat => {
+                if let Some((checkpoint, was_settled)) = &mut retry {
+                    checkpoint.rewind(flow);
+                    **was_settled = false;
+                }
+            }
             Step::Accepted => break,
             Step::Inside => {
                 let cause = "the fluid has stepped to a window's end, but the coupling has not";

@@ -95,7 +95,11 @@ pub(super) fn build<const D: usize>(
                     return Err(error(".box", "this box lies outside the domain")
                         .remedy("move it to where the fluid is"));
                 }
-                (Place::Box(inside), ".box", inside.size().min())
+                (
+                    Place::Box([inside.min, inside.max]),
+                    ".box",
+                    inside.size().min(),
+                )
             }
             (None, Some(names), Some(distance)) if !names.is_empty() => {
                 let is_named = |wall: &Wall<D>| names.iter().any(|name| **name == wall.name);
@@ -161,7 +165,7 @@ pub(super) fn build<const D: usize>(
 /// Whether `outer` holds all of `inner`, as far as that is plain to see.
 fn holds<const D: usize>(outer: &Place<D>, inner: &Place<D>) -> bool {
     match (outer, inner) {
-        (Place::Box(outer), Place::Box(inner)) => outer.union(inner) == *outer,
+        (Place::Box(outer), Place::Box(inner)) => outer[0] <= inner[0] && inner[1] <= outer[1],
         (
             Place::NearWalls { walls, distance },
             Place::NearWalls {

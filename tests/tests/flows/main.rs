@@ -8,6 +8,7 @@ mod pulsatile;
 mod recorded;
 mod shear_thinning;
 mod surface_inflows;
+mod zones;
 
 use glissade_formats::output::vtk::Frame;
 use glissade_system_tests::Case;

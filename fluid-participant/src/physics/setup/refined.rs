@@ -6,6 +6,7 @@ use super::flood::seed_point;
 use super::lattice::Lattice;
 use super::{Filling, Layout, SetupError};
 use crate::physics::model::{Domain, Model};
+use crate::physics::zone::Place;
 use crate::physics::zones::{Buckets, FORCED_LAYER, Region};
 
 /// The most lattice points in the box around a level's zones.
@@ -44,6 +45,23 @@ impl<const D: usize> Layout<D> {
     /// Adds the finer levels.
     pub(crate) fn refine(&mut self, filling: &Filling<D>) -> Result<(), SetupError<D>> {
         let (root, mut parent) = (self.model.clone(), self);
+        // Before any work, for the coarser levels of such a zone are huge too.
+        for zone in &root.zones {
+            let around = match &zone.place {
+                Place::Box(corners) => Aabb::around(*corners),
+                Place::NearWalls { walls, distance } => {
+                    let nodes = walls
+                        .iter()
+                        .flat_map(|&it| parent.walls[it].surface.nodes());
+                    Aabb::around(nodes.copied()).grown(*distance)
+                }
+            };
+            let halvings = f64::from(1 << zone.level).powi(D as i32);
+            require_room(
+                zone.level,
+                halvings * points_of(&root, &window(&root, &around)),
+            )?;
+        }
         for level in 1..=root.finest_level() {
             let region = Region::new(&root, &parent.walls, level);
             let finer = parent.finer_in(region, filling)?;
@@ -78,18 +96,7 @@ impl<const D: usize> Layout<D> {
             domain: window(&model, &region.bounds()),
             ..model.clone()
         };
-        let points = window
-            .domain
-            .bounds
-            .size()
-            .component_div(&model.pitch)
-            .product();
-        if points > MOST_POINTS {
-            return Err(SetupError::HugeZone {
-                level: model.level,
-                points,
-            });
-        }
+        require_room(model.level, points_of(&model, &window.domain))?;
         let lattice = Lattice::new(&window, &self.walls);
         let (mut is_seen, mut space) = (vec![false; lattice.len()], Vec::new());
         for parent in &parents {
@@ -132,6 +139,17 @@ impl<const D: usize> Layout<D> {
         layout.first_id = u64::from(layout.model.level) * IDS_OF_A_LEVEL;
         layout.region = Some(region);
         Ok(layout)
+    }
+}
+
+fn points_of<const D: usize>(model: &Model<D>, window: &Domain<D>) -> f64 {
+    window.bounds.size().component_div(&model.pitch).product()
+}
+
+fn require_room<const D: usize>(level: u32, points: f64) -> Result<(), SetupError<D>> {
+    match points > MOST_POINTS {
+        true => Err(SetupError::HugeZone { level, points }),
+        false => Ok(()),
     }
 }
 

@@ -15,8 +15,8 @@ pub(crate) struct Checkpoint<R: Real, const D: usize> {
     /// As they were sorted, with their ghosts.
     particles: Particles<R, D>,
     projections: Projections<D>,
-    /// How often the flow had built its lists by then.
-    builds: u64,
+    /// How often the flow had built its lists by then. `None` with zones, whose order is not kept.
+    builds: Option<u64>,
 }
 
 impl<R: Real, const D: usize> Checkpoint<R, D> {
@@ -29,7 +29,7 @@ impl<R: Real, const D: usize> Checkpoint<R, D> {
     }
 
     pub(crate) fn rewind(&mut self, flow: &mut Simulation<R, D>) {
-        if flow.neighbours.builds != self.builds || flow.finer.is_some() {
+        if self.builds != Some(flow.neighbours.builds) {
             flow.restore(&self.snapshot);
             flow.prepare(self.steps);
             return self.keep_order(flow);
@@ -41,8 +41,10 @@ impl<R: Real, const D: usize> Checkpoint<R, D> {
     }
 
     fn keep_order(&mut self, flow: &Simulation<R, D>) {
-        self.builds = flow.neighbours.builds;
-        self.particles.copy_from(&flow.particles);
-        self.projections.copy_from(&flow.projections);
+        self.builds = flow.finer.is_none().then_some(flow.neighbours.builds);
+        if self.builds.is_some() {
+            self.particles.copy_from(&flow.particles);
+            self.projections.copy_from(&flow.projections);
+        }
     }
 }

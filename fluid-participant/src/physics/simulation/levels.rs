@@ -17,6 +17,7 @@ macro_rules! fields_of {
     ($level:expr) => {
         Fields {
             model: &$level.model,
+            walls: &$level.walls,
             progress: &$level.progress,
             particles: &$level.particles,
             derived: &$level.derived,

@@ -2,7 +2,7 @@
 
 use super::*;
 use crate::physics::boundaries::{Motion, Path};
-use crate::physics::{Band, Snapshot};
+use crate::physics::{Band, Checkpoint, Snapshot};
 
 /// A channel with a coupled block in it, which accelerates across the flow.
 fn flow_past_block(cells: [u32; 2]) -> Simulation<f32, 2> {
@@ -43,6 +43,26 @@ fn a_restored_checkpoint_repeats_a_window_bit_for_bit() {
     flow.restore(&checkpoint);
     run(&mut flow, 0.3);
     assert!(state(&flow) == first);
+}
+
+/// The short window keeps its lists, and the long one has to build them again.
+#[test]
+fn a_rewound_window_repeats_bit_for_bit() {
+    let mut flow = flow_past_block([40, 20]);
+    for steps in [3, 40] {
+        let (end, start) = (
+            flow.progress.time + steps as f64 * flow.stable_step(),
+            state(&flow),
+        );
+        flow.advance(end, steps).unwrap();
+        let (plain, mut checkpoint) = (state(&flow), Checkpoint::default());
+        flow.restore(&start);
+        checkpoint.take(&mut flow, steps);
+        flow.advance(end, steps).unwrap();
+        checkpoint.rewind(&mut flow);
+        flow.advance(end, steps).unwrap();
+        assert!(state(&flow) == plain);
+    }
 }
 
 fn in_pool<T: Send>(threads: usize, work: impl FnOnce() -> T + Send) -> T {
@@ -86,9 +106,11 @@ fn the_band_gives_the_force_of_the_whole_flow() {
         whole.progress.time + 5.0 * whole.stable_step(),
     );
     assert!(band.cut(&mut whole, end, 5));
+    let ((flow, steps), mut checkpoint) = (band.flow(), Checkpoint::default());
+    checkpoint.take(flow, steps);
     let mut trial = || {
-        let flow = band.rewind();
-        flow.advance(end, 5).unwrap();
+        checkpoint.rewind(flow);
+        flow.advance(end, steps).unwrap();
         (flow.progress.particles, flow.walls[2].impulse.clone())
     };
     let (particles, impulse) = trial();

@@ -94,7 +94,7 @@ pub(super) struct Exchange<const D: usize> {
     /// they have come in.
     crossings: Vec<(u64, Half<D>, bool)>,
     previous: Vec<(u64, u8)>,
-    /// The halves that may take a missing particle, with their key and the squared distance to the
+    /// The halves that may take a missing particle, with their key and the distance to the
     /// nearest particle.
     vacancies: Vec<(u64, Half<D>, f64)>,
     candidates: Vec<Candidate<D>>,
@@ -114,6 +114,16 @@ impl<const D: usize> Exchange<D> {
             buckets: Buckets::new(&model.domain, MATCH_RADIUS * model.h),
         }
     }
+}
+
+/// A small length in h that differs from place to place. It orders the particles of a lattice, in the same
+/// way on any number of ranks.
+fn tie_break<const D: usize>(model: &Model<D>, x: &Vector<D>) -> f64 {
+    let x = model.domain.wrap(*x) / model.h;
+    1e-3 * (0..D)
+        .map(|a| x[a] * (2.0 + a as f64).sqrt())
+        .sum::<f64>()
+        .sin()
 }
 
 fn clear_of_walls<const D: usize>(track: &Track<D>, offset: Vector<D>, h: f64) -> Vector<D> {
@@ -331,7 +341,8 @@ impl<const D: usize> Nest<D> {
         let count = (surplus.unsigned_abs() as usize).min(candidates.len() / SPARED);
         if surplus > 0 {
             let mut outermost: Vec<_> = candidates.iter_mut().collect();
-            outermost.sort_by(|a, b| a.depth.total_cmp(&b.depth));
+            let rank = |it: &Candidate<D>| it.depth + tie_break(model, &it.position);
+            outermost.sort_by(|a, b| rank(a).total_cmp(&rank(b)));
             outermost[..count]
                 .iter_mut()
                 .for_each(|it| it.depth = f64::INFINITY);
@@ -341,7 +352,8 @@ impl<const D: usize> Nest<D> {
             let near = buckets.around(&place).map(|index| &candidates[index]);
             let squares = (near.filter(|it| it.depth.is_finite()))
                 .map(|it| model.domain.shortest(it.position - place).norm_squared());
-            *room = squares.fold((MATCH_RADIUS * model.h).powi(2), f64::min);
+            let nearest = squares.fold(f64::INFINITY, f64::min).sqrt() / model.h;
+            *room = nearest.min(MATCH_RADIUS) + tie_break(model, &place);
         }
         vacancies.sort_unstable_by(|a, b| b.2.total_cmp(&a.2).then(a.0.cmp(&b.0)));
         crossings.extend(vacancies.iter().take(count).map(|it| (it.0, it.1, true)));

@@ -117,7 +117,7 @@ impl<const D: usize> Nest<D> {
     }
 
     /// After the drift: moves the guards, and sets the velocities in the middle of the step and the
-    /// densities at its start, which the density pass reads.
+    /// guards' densities at its start, which the density pass reads.
     pub(crate) fn impose_motion<R: Real>(
         &mut self,
         model: &Model<D>,
@@ -133,21 +133,20 @@ impl<const D: usize> Nest<D> {
             for link in links.iter_mut() {
                 let (slot, donor) = (link.slot as usize, &self.donors[link.donor as usize]);
                 let parent = donor.track.before(lag);
-                match link.is_guard {
-                    true => particles.position.set_vector(slot, &(parent + link.offset)),
-                    false => {
-                        link.offset = model
-                            .domain
-                            .shortest(particles.position.vector(slot) - parent)
-                    }
+                if link.is_guard {
+                    particles.position.set_vector(slot, &(parent + link.offset));
+                    let pressure = donor.state.pressure_at(&link.offset, -lag - now.step);
+                    particles.set_compression(
+                        slot,
+                        pressure / model.bulk_modulus(particles.phase.or_first(slot)),
+                    );
+                } else {
+                    link.offset = model
+                        .domain
+                        .shortest(particles.position.vector(slot) - parent);
                 }
                 let velocity = donor.state.velocity_at(&link.offset, since_middle);
                 particles.velocity.set_vector(slot, &velocity);
-                let pressure = donor.state.pressure_at(&link.offset, -lag - now.step);
-                particles.set_compression(
-                    slot,
-                    pressure / model.bulk_modulus(particles.phase.or_first(slot)),
-                );
             }
             let cluster = links[0].slot as usize / CLUSTER;
             neighbours.coordinates[cluster] =

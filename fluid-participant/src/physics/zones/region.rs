@@ -61,8 +61,8 @@ impl<const D: usize> Region<D> {
         let nesting = |from: u32, to: u32| (from..to).map(|it| NESTING * h_of(it)).sum::<f64>();
         let (h, bounds) = (h_of(level), root.domain.bounds);
         let part = |place: &Place<D>, growth: f64| match place {
-            Place::Box(own) => {
-                let mut own = own.grown(growth);
+            Place::Box(corners) => {
+                let mut own = Aabb::around(*corners).grown(growth);
                 // A rim needs room for its layers. Where it has none, the zone goes on to the side.
                 let (room, beyond) = ((FORCED_LAYER + 2.0) * h, 2.0 * EXACT_DEPTH * root.h);
                 for a in 0..D {

@@ -16,7 +16,11 @@ const RADIUS: f64 = 1.2;
 
 /// Parents are covered from this depth on, in the child's h. Those that give the forced layer its state
 /// then have their own.
-pub(super) const OVERLAP: f64 = 3.0;
+pub(super) const OVERLAP: f64 = 2.6;
+
+/// On a lattice, 2ᴰ particles are equally near. The search starts this far off, in h, so that the last bit
+/// does not decide.
+const ASIDE: [f64; 3] = [0.011, 0.007, 0.003];
 
 #[derive(Default)]
 pub(super) struct Restriction {
@@ -36,7 +40,10 @@ impl<const D: usize> Nest<D> {
     ) {
         self.restriction.links.clear();
         for (track, index) in self.covered.iter().zip(0..) {
-            let x = neighbours.grid.image(&track.before(self.time - time));
+            let aside = Vector::from_fn(|a, _| ASIDE[a] * model.h);
+            let x = neighbours
+                .grid
+                .image(&(track.before(self.time - time) + aside));
             if self.region.depth(&x) < OVERLAP {
                 continue;
             }
