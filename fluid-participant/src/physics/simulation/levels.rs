@@ -3,7 +3,7 @@
 use super::Simulation;
 use crate::physics::boundaries::{Context, Motion};
 use crate::physics::integrator::Diverged;
-use crate::physics::parallel;
+use crate::physics::parallel::{self, Ghosts, Payload};
 use crate::physics::particles::{Indicator, Real, fit};
 use crate::physics::sampling::Composite;
 use crate::physics::setup::Filling;
@@ -132,6 +132,10 @@ impl<R: Real, const D: usize> Simulation<R, D> {
         if let Some(nest) = &mut finer.nest {
             nest.restrict(&fields_of!(finer), &mut self.particles);
         }
+        // The next drift brings the ghosts' velocities.
+        let densities: &mut [&mut dyn Payload] =
+            &mut [&mut self.particles.compression, &mut self.particles.volume];
+        (self.subdomain.halo).update(self.model.ranks, Ghosts::All, densities);
         Ok(())
     }
 
