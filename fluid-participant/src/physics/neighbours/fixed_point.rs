@@ -135,6 +135,27 @@ impl<R: Real, const D: usize> Reach<R, D> {
         }
     }
 
+    #[inline(always)]
+    fn bracket<S: Simd>(&self, simd: S, r: &[Lanes<R, S>; D], i: usize) -> Lanes<R, S> {
+        let mut bracket = <Lanes<R, S>>::splat(simd, self.squares.0[0][i]);
+        for a in 0..D {
+            bracket = r[a].mul_add(self.slopes.0[a][i], bracket);
+        }
+        bracket
+    }
+
+    /// Over the half of the cluster that begins at the lane `first`. The minima form a tree, so that few
+    /// wait for each other; as a loop they would pass through memory.
+    #[inline(always)]
+    fn least_bracket<S: Simd>(&self, simd: S, r: &[Lanes<R, S>; D], first: usize) -> Lanes<R, S> {
+        macro_rules! pair {
+            ($i:expr) => {
+                (self.bracket(simd, r, first + $i)).min(self.bracket(simd, r, first + $i + 1))
+            };
+        }
+        pair!(0).min(pair!(2)).min(pair!(4).min(pair!(6)))
+    }
+
     /// A bit for each lane of `other` that is reached, from the first and the second half of the cluster.
     #[inline(always)]
     pub(super) fn lanes<S: Simd>(&self, simd: S, other: &Block<R::Coordinate, D>) -> [u16; 2] {
@@ -147,22 +168,8 @@ impl<R: Real, const D: usize> Reach<R, D> {
                     .separation(simd, &coordinates, self.own.components(0));
             let mut nearest = [square; 2];
             if self.is_one_image {
-                // Four minima at a time, so that none waits for the one before.
-                let mut least = [splat::<R, S>(simd, 0.0); 4];
-                for i in 1..CLUSTER {
-                    let mut bracket = <Lanes<R, S>>::splat(simd, self.squares.0[0][i]);
-                    for a in 0..D {
-                        bracket = r[a].mul_add(self.slopes.0[a][i], bracket);
-                    }
-                    least[i / 4] = if i % 4 == 0 {
-                        bracket
-                    } else {
-                        least[i / 4].min(bracket)
-                    };
-                }
-                for half in 0..2 {
-                    nearest[half] += least[2 * half].min(least[2 * half + 1]);
-                }
+                nearest[0] += self.least_bracket::<S>(simd, &r, 0);
+                nearest[1] += self.least_bracket::<S>(simd, &r, HALF);
             } else {
                 for i in 1..CLUSTER {
                     let (_, square) =

@@ -25,7 +25,7 @@ impl Tile {
             let first = self.cluster * CLUSTER as u32 + first;
             let places = SET_BITS[usize::from(bits)];
             for (slot, lane) in row[*length..][..8].iter_mut().zip(places) {
-                *slot = first + u32::from(lane);
+                *slot = first + lane;
             }
             *length += bits.count_ones() as usize;
         }
@@ -38,18 +38,18 @@ impl Tile {
             let lanes = &places[usize::from(bits)][..bits.count_ones() as usize];
             lanes
                 .iter()
-                .map(move |&lane| self.cluster * CLUSTER as u32 + first + u32::from(lane))
+                .map(move |&lane| self.cluster * CLUSTER as u32 + first + lane)
         })
     }
 }
 
 /// For each byte, the places of its set bits.
-static SET_BITS: [[u8; 8]; 256] = {
+static SET_BITS: [[u32; 8]; 256] = {
     let (mut table, mut byte) = ([[0; 8]; 256], 0);
     while byte < 256 {
         let (mut bits, mut count) = (byte as u8, 0);
         while bits != 0 {
-            table[byte][count] = bits.trailing_zeros() as u8;
+            table[byte][count] = bits.trailing_zeros();
             (bits, count) = (bits & (bits - 1), count + 1);
         }
         byte += 1;
