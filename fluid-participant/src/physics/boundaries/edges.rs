@@ -35,7 +35,7 @@ pub(super) enum EdgeKind {
     Convex { wings: [u32; 2] },
 }
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub(crate) struct Edges {
     /// For each facet. It is empty where the wall has no edges.
     near: Vec<Vec<Edge>>,
@@ -51,8 +51,8 @@ impl Edge {
     /// The vector from `x` to the nearest point of the edge.
     #[inline]
     pub(super) fn towards<const D: usize>(&self, nodes: &[Vector<D>], x: &Vector<D>) -> Vector<D> {
-        let [start, end] = self.ends.map(|node| nodes[node as usize] - x);
-        let along = end - start;
+        let start = nodes[self.ends[0] as usize] - x;
+        let along = nodes[self.ends[1] as usize] - x - start;
         start
             + along
                 * (-start.dot(&along) / along.norm_squared().max(f64::MIN_POSITIVE)).clamp(0.0, 1.0)
@@ -66,6 +66,18 @@ impl<const D: usize> Wall<D> {
             .near
             .get(at.facet as usize)
             .map_or(&[], Vec::as_slice)
+    }
+
+    /// The same wall for particles of a smaller `h`, which feel fewer of its edges.
+    pub(crate) fn for_finer(&self, h: f64) -> Self {
+        let mut edges = Edges::clone(&self.edges);
+        for (near, facet) in edges.near.iter_mut().zip(0..) {
+            near.retain(|edge| may_reach(self, facet, edge, LISTED * h));
+        }
+        Self {
+            edges: Arc::new(edges),
+            ..self.clone()
+        }
     }
 
     #[inline]
@@ -181,6 +193,13 @@ fn of_mesh<const D: usize>(
     edges
 }
 
+fn may_reach<const D: usize>(wall: &Wall<D>, facet: u32, edge: &Edge, reach: f64) -> bool {
+    let corners = wall.surface.facet(facet);
+    let centre = corners.centre();
+    let radius = (corners.0.iter().map(|x| (x - centre).norm())).fold(0.0, f64::max);
+    edge.towards(wall.surface.nodes(), &centre).norm() < reach + radius
+}
+
 /// Spreads each edge from one of its facets over those that may be within `reach`.
 fn list_near<const D: usize>(
     wall: &Wall<D>,
@@ -198,14 +217,7 @@ fn list_near<const D: usize>(
             if std::mem::replace(&mut last_seen[facet as usize], index) == index {
                 continue;
             }
-            let corners = wall.surface.facet(facet);
-            let centre = corners.centre();
-            let radius = corners
-                .0
-                .iter()
-                .map(|x| (x - centre).norm())
-                .fold(0.0, f64::max);
-            if edge.towards(wall.surface.nodes(), &centre).norm() < reach + radius {
+            if may_reach(wall, facet, &edge, reach) {
                 near[facet as usize].push(edge);
                 open.extend(&adjacent[facet as usize]);
             }

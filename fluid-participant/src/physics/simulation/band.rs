@@ -45,7 +45,11 @@ impl<R: Real, const D: usize> Band<R, D> {
                 ..level.model.clone()
             };
             let wall_particles = level.boundary.wall_particles.clone();
-            Simulation::empty(model, whole.walls.clone(), wall_particles)
+            let mut walls = level.walls.clone();
+            for (own, coarsest) in walls.iter_mut().zip(&whole.walls) {
+                own.wet_shares.clone_from(&coarsest.wet_shares);
+            }
+            Simulation::empty(model, walls, wall_particles)
         };
         Self {
             simulations: whole.levels().map(of_level).collect(),

@@ -64,6 +64,13 @@ pub(super) fn look_ahead<const D: usize>(
 ) {
     let wall = projection.wall(context);
     for edge in wall.edges_near(&projection.closest) {
+        let is_known = match edge.kind {
+            EdgeKind::Rim => projection.near_rim,
+            EdgeKind::Convex { .. } => projection.near_corner,
+        };
+        if is_known {
+            continue;
+        }
         let distance = edge
             .towards(wall.surface.nodes(), &projection.closest.point)
             .norm()
@@ -97,6 +104,9 @@ impl<const D: usize> Corners<D> {
         h: f64,
     ) -> Option<()> {
         let (own, e) = (projection.plane, projection.plane.direction);
+        let EdgeKind::Convex { wings } = edge.kind else {
+            return None;
+        };
         let towards = edge.towards(nodes, &projection.closest.point) / h;
         let near = Some(NEAR.at(towards.norm())).filter(|&it| it > 0.0)?;
         let [start, end] = edge.ends.map(|node| nodes[node as usize]);
@@ -119,20 +129,15 @@ impl<const D: usize> Corners<D> {
                 sharpness: share * near * turns_away * BEHIND_FACE.at(behind(&direction)),
             });
         };
-        match edge.kind {
-            EdgeKind::Rim => {}
-            EdgeKind::Convex { wings } => {
-                let [a, b] = [wing(wings[0])?, wing(wings[1])?];
-                let inward = [across(b, &a)?, across(a, &b)?];
-                let height = plane(inward[0]).distance.max(plane(inward[1]).distance);
-                let share = SEEN.at(height) * (1.0 - PARALLEL.at(-a.dot(&b)));
-                for face in 0..2 {
-                    cut(
-                        inward[face],
-                        share * BEHIND_OTHER.at(behind(&inward[1 - face])),
-                    );
-                }
-            }
+        let [a, b] = [wing(wings[0])?, wing(wings[1])?];
+        let inward = [across(b, &a)?, across(a, &b)?];
+        let height = plane(inward[0]).distance.max(plane(inward[1]).distance);
+        let share = SEEN.at(height) * (1.0 - PARALLEL.at(-a.dot(&b)));
+        for face in 0..2 {
+            cut(
+                inward[face],
+                share * BEHIND_OTHER.at(behind(&inward[1 - face])),
+            );
         }
         Some(())
     }
