@@ -1,6 +1,6 @@
 //! How a level takes its finer levels along. `zones` has the method.
 
-use super::Simulation;
+use super::{Simulation, fewest_steps};
 use crate::physics::boundaries::{Context, Motion};
 use crate::physics::integrator::Diverged;
 use crate::physics::parallel::{self, Ghosts, Payload};
@@ -70,7 +70,30 @@ impl<R: Real, const D: usize> Simulation<R, D> {
 
     /// The fewest steps that this level needs within one of its parent's.
     pub(super) fn substeps(&self, parents_step: f64) -> u64 {
-        self.steps_to(self.progress.time + parents_step)
+        fewest_steps(parents_step, self.stable_step())
+    }
+
+    /// The steps for a short time of this `length`. A few more than the `fewest` may let the finer levels
+    /// take fewer in each.
+    pub(super) fn spare_finer(&self, length: f64, fewest: u64) -> u64 {
+        const MOST_EXTRA: u64 = 4;
+        if self.finer.is_none() {
+            return fewest;
+        }
+        let finer = self.levels().skip(1);
+        let finer: Vec<_> = finer
+            .map(|it| (it.stable_step(), it.progress.particles))
+            .collect();
+        let work = |&own: &u64| {
+            let levels = finer.iter().scan(own, |steps, &(longest, particles)| {
+                *steps *= fewest_steps(length / *steps as f64, longest);
+                Some(*steps * particles)
+            });
+            own * self.progress.particles + levels.sum::<u64>()
+        };
+        (fewest..=fewest + MOST_EXTRA)
+            .min_by_key(work)
+            .unwrap_or(fewest)
     }
 
     /// Before a run of steps of `dt`.

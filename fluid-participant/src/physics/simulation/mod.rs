@@ -38,6 +38,11 @@ use levels::share_of;
 /// fast flow does every ten steps anyway.
 const STRETCH: u64 = 32;
 
+/// A step that is too long by rounding alone is not split.
+fn fewest_steps(length: f64, longest: f64) -> u64 {
+    (length / longest * (1.0 - 1e-9)).ceil().max(1.0) as u64
+}
+
 /// A flow and all that is needed to advance it, with pair arithmetic in `R`.
 pub(crate) struct Simulation<R: Real, const D: usize> {
     pub model: Model<D>,
@@ -98,12 +103,10 @@ impl<R: Real, const D: usize> Simulation<R, D> {
         ))
     }
 
-    /// The fewest equal steps that reach `end` stably.
+    /// The equal steps that reach `end` stably with the least work.
     pub(crate) fn steps_to(&self, end: f64) -> u64 {
-        // A step that is too long by rounding alone is not split.
-        ((end - self.progress.time) / self.stable_step() * (1.0 - 1e-9))
-            .ceil()
-            .max(1.0) as u64
+        let length = end - self.progress.time;
+        self.spare_finer(length, fewest_steps(length, self.stable_step()))
     }
 
     /// Takes some steps towards the time `end`, and returns the time that they reach.
