@@ -48,7 +48,11 @@ use self::solver::Estimate;
 
 /// Finite elements for solids, alone or coupled through preCICE
 #[derive(clap::Parser, Debug)]
-#[command(name = "solid-participant", version)]
+#[command(
+    name = "solid-participant",
+    version,
+    after_help = "Example:\n  solid-participant flap.inp --uncoupled"
+)]
 pub struct Arguments {
     /// Settings (.toml), or a CalculiX or Abaqus deck (.inp)
     #[arg(default_value = "solid.toml")]
