@@ -48,4 +48,14 @@ def settling_sphere(run: Runner, _: Figure) -> Findings:
     yield from coupled(run)
 
 
-STUDIES = [turek_hron_csm3, perpendicular_flap, floating_box, settling_sphere]
+def block_in_cross_flow(run: Runner, _: Figure) -> Findings:
+    yield from coupled(run)
+
+
+STUDIES = [
+    turek_hron_csm3,
+    perpendicular_flap,
+    floating_box,
+    settling_sphere,
+    block_in_cross_flow,
+]
