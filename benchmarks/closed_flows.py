@@ -111,6 +111,9 @@ def flow_around_cylinder(run: Runner, figure: Figure) -> Findings:
     yield versus("Maximum drag coefficient", drag.max(), 3.2274, 3)
     yield versus("Maximum lift coefficient", lift.max(), 0.9866, 10)
     yield versus("Strouhal number", 0.1 * frequency, 0.3018, 2)
+    for name, values, maximum in ("drag", drag, 3.2274), ("lift", lift, 0.9866):
+        means = np.convolve(values, np.ones(7) / 7, "valid")
+        yield versus(f"Maximum {name}, of means over 35 ms", means.max(), maximum, None)
     yield f"The noise of the drag is {100 * np.diff(drag).std() / drag.mean():.2f} %."
     curves = [("drag", drag, 3.2274), ("lift", lift, 0.9866)]
     for axes, (name, values, maximum) in zip(

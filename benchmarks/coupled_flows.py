@@ -93,15 +93,16 @@ def turek_hron_fsi2(run: Runner, figure: Figure) -> Findings:
     case = run("default")
     yield from flapping(case, FSI2, (3, 3, 5, 10), 8.5)
     plot_tips(figure.subplots(), {"Glissade": case}, 1.3, FSI2[0])
-    yield papers_coupling(run, case, 4e-5, 2 * 145, 13_000)
+
+
+def turek_hron_fsi2_iterations(run: Runner, _: Figure) -> Findings:
+    yield papers_coupling(run, run("default"), 4e-5, 2 * 145, 13_000)
 
 
 def turek_hron_fsi2_coarse(run: Runner, figure: Figure) -> Findings:
-    case = Case.tutorial(run.tutorial, run.folder("coarse"))
-    case.run(
-        *run.options, "--spacing", 0.01, "--end-time", 7.28, "--backend", "embedded"
-    )
-    yield from flapping(case, FSI2, (20, 3, 25, 25), 5.5)
+    case = Case.tutorial(run.tutorial, run.folder("coarse"), ("level = 2", "level = 1"))
+    case.run(*run.options, "--end-time", 9.01, "--backend", "embedded")
+    yield from flapping(case, FSI2, (20, 3, 25, 25), 7)
     plot_tips(figure.subplots(), {"Glissade": case}, 1.3, FSI2[0])
 
 
@@ -178,5 +179,6 @@ STUDIES = [
     turek_hron_fsi2_coarse,
     turek_hron_fsi3,
     turek_hron_fsi2,
+    turek_hron_fsi2_iterations,
     balloon,
 ]

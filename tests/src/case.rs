@@ -44,6 +44,15 @@ impl Case {
         case
     }
 
+    /// A tutorial without its zones, so that `--spacing` holds everywhere.
+    pub fn unrefined(name: &str) -> Self {
+        let (case, file) = (Self::tutorial(name), "fluid-sph/fluid.toml");
+        let text = case.read(file);
+        let tables = text.split("\n\n").filter(|it| !it.contains("[[zone]]"));
+        case.write(file, tables.collect::<Vec<_>>().join("\n\n"));
+        case
+    }
+
     /// Copies into the case a file, or what passes `filter` in a folder.
     pub fn copy(&self, from: &Path, to: &str, filter: fn(&str) -> bool) {
         if !from.is_dir() {

@@ -142,7 +142,7 @@ fn ranks_may_outnumber_the_particles() {
 #[test]
 fn ranks_agree_on_fsi2_on_each_back_end() {
     let fsi2 = || {
-        let case = Case::tutorial("turek-hron-fsi2");
+        let case = Case::unrefined("turek-hron-fsi2");
         // At full speed from the start, so that particles enter and the beam bends.
         case.edit(TOML, "min(t, 2)", "min(40*t, 2)");
         case
@@ -150,6 +150,39 @@ fn ranks_agree_on_fsi2_on_each_back_end() {
     for backend in backends() {
         let options = format!("--backend {backend} --spacing 0.0125 --end-time 0.14");
         assert_ranks_agree(fsi2, &options, 1e-9);
+    }
+}
+
+#[test]
+fn ranks_agree_on_a_vortex_with_a_zone() {
+    let vortex = || {
+        let case = Case::tutorial("taylor-green");
+        let zone = "[[zone]]\nbox = { min = [0.31, 0.22], max = [0.78, 0.69] }\n[output]";
+        case.edit(TOML, "[output]", zone);
+        case
+    };
+    assert_ranks_agree(vortex, "--spacing 0.05 --end-time 0.64", 1e-9);
+}
+
+#[test]
+fn a_coupled_run_with_zones_resumes_on_two_ranks() {
+    if has_mpi() {
+        let start = || {
+            let case = doubled(Case::tutorial("turek-hron-fsi2"));
+            case.edit(TOML, "min(t, 2)", "min(40*t, 2)");
+            finished(case, "--spacing 0.04 --end-time 0.034")
+        };
+        let on = |ranks| {
+            let half = finished(
+                start(),
+                &format!("--spacing 0.04 --resume --end-time 0.068 --ranks {ranks}"),
+            );
+            finished(
+                half,
+                &format!("--spacing 0.04 --resume --end-time 0.102 --ranks {ranks}"),
+            )
+        };
+        assert_agree(&on(2), &on(1), 1e-7);
     }
 }
 

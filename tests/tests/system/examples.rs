@@ -56,7 +56,7 @@ fn fsi3_converges_on_our_configuration_and_on_precices() {
     let xml = upstream("precice-configs/turek-hron-fsi3.xml").filter(|_| has_precice());
     let case = Case::tutorial("turek-hron-fsi3");
     case.edit(TOML, "min(t, 2)", "min(20*t, 2)");
-    let options = "--spacing 0.01 --end-time 0.04";
+    let options = "--spacing 0.04 --end-time 0.04";
     let case = finished(case, options);
     assert_eq!(case.summary("fluid-sph")["unconverged_windows"], 0);
     let tip = case.column(TIP, "Displacement0");

@@ -137,7 +137,7 @@ fn a_domain_that_cannot_be_filled_is_refused_with_the_remedy() {
         ("\"1.5 *", "\"sqrt(y - 0.1) *", "not a finite number"),
     ];
     for (old, new, phrase) in faults {
-        let case = Case::tutorial("flow-around-cylinder");
+        let case = Case::unrefined("flow-around-cylinder");
         case.edit(TOML, old, new);
         run(&mut case.glissade("run", "--spacing 0.01")).expect(2, &["fluid.toml:", phrase]);
     }

@@ -55,7 +55,7 @@ fn fsi2_is_the_same_on_both_back_ends() {
     if has_precice() {
         let [embedded, precice] = ["embedded", "precice"].map(|backend| {
             let case = Case::tutorial("turek-hron-fsi2");
-            let options = format!("--backend {backend} --end-time 0.5 --spacing 0.02");
+            let options = format!("--backend {backend} --end-time 0.51 --spacing 0.04");
             run(&mut case.glissade("run", &options)).expect(0, &[]);
             for folder in ["fluid-sph", "solid-fe"] {
                 assert_eq!(case.summary(folder)["backend"], backend);

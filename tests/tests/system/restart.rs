@@ -107,7 +107,7 @@ fn fsi2_figures(case: &Case) -> [f64; 4] {
 #[ignore = "takes several minutes"]
 fn fsi2_survives_twenty_kills() {
     for backend in backends() {
-        let [killed, whole] = ["turek-hron-fsi2"; 2].map(Case::tutorial);
+        let [killed, whole] = ["turek-hron-fsi2"; 2].map(Case::unrefined);
         let options = format!("--backend {backend} --spacing 0.01 --end-time 12");
         run(&mut whole.glissade("run", &options)).expect(0, &[]);
         kill_and_resume(&killed, &options, 20, rows(&whole, TIP));

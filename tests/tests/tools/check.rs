@@ -5,7 +5,7 @@ use glissade_system_tests::{Case, Outcome, run};
 const FLUID: &str = "fluid-sph/fluid.toml";
 
 fn check_after(file: &str, old: &str, new: &str) -> Outcome {
-    let case = Case::tutorial("turek-hron-fsi2");
+    let case = Case::unrefined("turek-hron-fsi2");
     case.edit(file, old, new);
     run(&mut case.glissade("check", "--spacing 0.01"))
 }

@@ -99,7 +99,7 @@ fn recoupled(case: Case, options: &str) -> Case {
 fn a_written_configuration_converges_for_heavy_and_light_solids() {
     for (name, options, relaxes) in [
         ("perpendicular-flap", "--spacing 0.1 --end-time 0.05", false),
-        ("turek-hron-fsi3", "--spacing 0.02 --end-time 0.1", true),
+        ("turek-hron-fsi3", "--spacing 0.04 --end-time 0.1", true),
         ("elastic-gate", "--spacing 0.005 --end-time 0.02", true),
     ] {
         let case = recoupled(Case::tutorial(name), options);

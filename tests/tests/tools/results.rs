@@ -67,7 +67,7 @@ fn vtk_and_meshio_open_every_file() {
     run(python.arg(case.dir())).expect(
         0,
         &[
-            "particles_000000.vtu: density id pressure velocity",
+            "particles_000000.vtu: density id pressure spacing velocity",
             "walls_000001.vtu: force",
             "solid_000001.vtu: cauchy_stress displacement",
             "Hex27.vtu: stress",
