@@ -164,7 +164,16 @@ pub(crate) struct Pairs<'a, R: Real, const D: usize> {
     pub coordinates: &'a Field<R::Coordinate, D>,
 }
 
-impl<R: Real, const D: usize> Pairs<'_, R, D> {
+impl<'a, R: Real, const D: usize> Pairs<'a, R, D> {
+    /// The list that holds a lane's neighbours, among others. A wide register leaves the second empty.
+    #[inline]
+    pub(crate) fn of_lane(&self, lane: usize) -> &'a [u32] {
+        match self.lists[lane / HALF] {
+            [] => self.lists[0],
+            list => list,
+        }
+    }
+
     /// Sums terms in Vⱼ ∇W. A pair's weight is Vⱼ / V₀ times the kernel's scaled derivative, so
     /// h Σ Vⱼ ∇W = −F Σ weight × r, with the F of `kernel::gradient_factor`.
     #[inline(always)]

@@ -214,8 +214,8 @@ fn lists_hold_every_pair_while_the_flow_shears() {
                 distance > 2.99999 * H
                     || flow
                         .neighbours
-                        .lists
-                        .acting(i / CLUSTER)
+                        .pairs(i / CLUSTER)
+                        .of_lane(i % CLUSTER)
                         .contains(&(j as u32))
             );
         }

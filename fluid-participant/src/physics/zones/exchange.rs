@@ -319,7 +319,7 @@ impl<const D: usize> Nest<D> {
                     && square < MATCH_RADIUS * MATCH_RADIUS
                     && it.phase == track.phase
                     && track.sees(&offset);
-                is_match.then(|| (square + OUTWARD * it.depth, index))
+                is_match.then_some((square + OUTWARD * it.depth, index))
             });
             if let Some((_, index)) = costs.min_by(|a, b| a.0.total_cmp(&b.0)) {
                 candidates[index].depth = f64::INFINITY;
