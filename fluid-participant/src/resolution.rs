@@ -40,13 +40,13 @@ pub(crate) fn reynolds_warning<const D: usize>(
     walls: &[Wall<D>],
     speed: f64,
 ) -> Option<String> {
-    let viscosity = model
-        .fluids()
-        .map(|it| it.viscosity)
-        .fold(f64::INFINITY, f64::min);
+    let phases = 0..=model.other_fluids.len() as u8;
+    let viscosities = phases.map(|phase| model.viscosity_at(phase, || speed / model.finest_h()));
+    let viscosity = viscosities.fold(f64::INFINITY, f64::min);
     let has_friction = walls.iter().any(|wall| !wall.slip);
     // Waves between slip walls do not depend on the viscosity, and an inviscid flow has none to resolve.
     let matters = has_friction || !model.has_surface && viscosity > 0.0;
+    let matters = matters && model.rheology.smagorinsky.is_none();
     let reynolds = speed * model.finest_h() / viscosity;
     (matters && reynolds > LARGEST_CELL_REYNOLDS).then(|| {
         let spacing = LARGEST_CELL_REYNOLDS * viscosity / speed;
@@ -57,7 +57,7 @@ pub(crate) fn reynolds_warning<const D: usize>(
         let slip = if has_friction { "; give `slip = true` to walls whose friction should not count" } else { "" };
         format!(
             "the cell Reynolds number is {} at a speed of {}: boundary layers and wakes are thinner than \
-             the spacing resolves, and there is no turbulence model, so friction, separation and drag are \
+             the spacing resolves, and the case has no turbulence model, so friction, separation and drag are \
              unreliable\n  help: {finer}{slip}",
             rounded(reynolds),
             rounded(speed)
@@ -70,7 +70,7 @@ pub(crate) fn added_viscosity<const D: usize>(model: &Model<D>, fluid: &Fluid) -
     model.pair_viscosity(fluid) - fluid.viscosity
 }
 
-/// A line for each fluid that the method makes more viscous.
+/// A line for each fluid that the method makes more viscous, and one if viscosity is implicit.
 pub(crate) fn viscosity_notes<const D: usize>(model: &Model<D>) -> Vec<String> {
     let note = |(phase, fluid): (usize, &Fluid)| {
         let which = if model.other_fluids.is_empty() {
@@ -91,5 +91,11 @@ pub(crate) fn viscosity_notes<const D: usize>(model: &Model<D>) -> Vec<String> {
     fluids
         .filter(|(_, it)| added_viscosity(model, it) > 0.0)
         .map(note)
+        .chain(model.rheology.is_implicit.then(|| {
+            format!(
+                "viscosity is implicit, since it would limit the time step to {:.3e}; `numerics.viscosity` sets that",
+                model.explicit_step(0.0)
+            )
+        }))
         .collect()
 }

@@ -51,7 +51,7 @@ impl<R: Real, const D: usize> Session<R, D> {
         let mut simulation = Simulation::new(layout);
         let changed = || {
             InputError::new(
-                "the restart point has another spacing, or other walls, openings, fluids or zones",
+                "the restart point has another spacing, or other walls, openings, scalars, fluids or zones",
             )
             .in_file(case.file.source().path())
             .remedy("undo the change, or start afresh without --resume")

@@ -7,10 +7,13 @@ mod model;
 mod openings;
 mod phases;
 mod regions;
+mod rheology;
+mod scalars;
 mod schema;
 mod sensors;
 mod shapes;
 mod solids;
+mod surface_tension;
 mod touching;
 mod values;
 mod walls;
@@ -72,6 +75,7 @@ impl<const D: usize> Case<D> {
         let bounds = bounds::find(&values, root, &files, spacing)?;
         let mut model = model::build(&values, root, bounds, spacing)?;
         let mut built = walls::build(&values, root, &files, &mut model)?;
+        model.scalars = scalars::build(&values, root, &model, &built.walls)?;
         let solids: Vec<_> = (built.entries.iter().enumerate())
             .filter_map(|(wall, &entry)| Some((wall, files[entry].as_ref()?.solid.as_ref()?)))
             .collect();

@@ -1,18 +1,15 @@
 //! Builds the physical model from the input.
 
-use std::sync::Arc;
-
 use fearless_simd::Level;
 use glissade_formats::InputError;
 use glissade_formats::toml::{NonNegative, TomlFile};
 use glissade_geometry::Aabb;
 use glissade_ranks::Ranks;
 
-use super::phases;
 use super::schema::{self, Root};
 use super::values::Values;
-use crate::physics::model::{Ale, Domain, Fluid, Model, PressureForce, Scheme, ViscosityLaw};
-use crate::physics::terms::carreau_yasuda::CarreauYasuda;
+use super::{phases, rheology, surface_tension};
+use crate::physics::model::{Ale, Domain, Fluid, Model, PressureForce, Scheme};
 
 /// The most lattice points in the domain's box.
 const MOST_PARTICLES: f64 = 5e8;
@@ -35,9 +32,11 @@ pub(super) fn build<const D: usize>(
     let mut model = Model::new(domain, spacing, fluid);
     model.ranks = Ranks::world();
     model.scheme = scheme(values.0, &root.numerics, &fluid)?;
-    model.viscosity_law = viscosity_law(values.0, root)?;
     model.other_fluids = phases::other_fluids(values.0, root, &fluid)?;
+    model.surface_tension = surface_tension::build(values.0, root)?;
+    rheology::build(values.0, root, &mut model)?;
     phases::choose_numerics(&mut model, root);
+    model.rheology.is_implicit = rheology::is_implicit(values.0, root, &model)?;
     model.simd = level(values.0, root.numerics.simd)?;
     model.pressure_force = match root.numerics.pressure_force {
         schema::PressureForce::Consistent => PressureForce::Consistent,
@@ -105,50 +104,6 @@ fn domain<const D: usize>(
         }
     }
     Ok(domain)
-}
-
-fn viscosity_law(
-    file: &TomlFile,
-    root: &Root,
-) -> Result<Option<Arc<dyn ViscosityLaw>>, InputError> {
-    let Some(entry) = &root.fluid.carreau_yasuda else {
-        return Ok(None);
-    };
-    let law = CarreauYasuda {
-        at_rest: root.fluid.kinematic_viscosity.get(),
-        at_infinite_shear: entry.infinite_shear_viscosity.get(),
-        relaxation_time: entry.relaxation_time.get(),
-        power_index: entry.power_index.get(),
-        transition: entry.transition.map_or(2.0, |it| it.get()),
-    };
-    let has_adami = root
-        .wall
-        .iter()
-        .any(|wall| wall.method == schema::Method::Adami);
-    let (key, cause, remedy) = if law.at_infinite_shear > law.at_rest {
-        (
-            ".infinite_shear_viscosity",
-            "this is above the viscosity at rest",
-            "give it as a kinematic viscosity, and the larger one at rest as `kinematic_viscosity`",
-        )
-    } else if law.power_index > 1.0 {
-        (
-            ".power_index",
-            "this fluid would thicken without bound",
-            "give at most 1",
-        )
-    } else if has_adami || root.numerics.scheme == schema::Scheme::Paper {
-        (
-            "",
-            "the scheme `paper` and Adami walls hold a Newtonian fluid only",
-            "use the default scheme and sliding walls",
-        )
-    } else {
-        return Ok(Some(Arc::new(law)));
-    };
-    Err(file
-        .error_at_key(&format!("fluid.carreau_yasuda{key}"), cause)
-        .remedy(remedy))
 }
 
 fn scheme(

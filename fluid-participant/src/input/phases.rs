@@ -72,6 +72,7 @@ pub(super) fn choose_numerics<const D: usize>(model: &mut Model<D>, root: &Root)
 impl<const D: usize> Case<D> {
     /// Refuses what cannot hold the interface that the filled `model` has.
     pub(super) fn check_interface(&self, model: &Model<D>) -> Result<(), InputError> {
+        self.check_tension(model)?;
         let what = match model.has_surface {
             true => "a free surface",
             false if model.has_interface() => "several fluids",

@@ -8,6 +8,8 @@ use schemars::JsonSchema;
 use serde::Deserialize;
 
 use super::openings::{Inflow, Outflow};
+use super::rheology::{CarreauYasuda, HerschelBulkley, PowerLaw, Smagorinsky, Viscosity};
+use super::scalars::Scalar;
 use super::zones::Zone;
 
 /// Two numbers in 2D, three in 3D.
@@ -32,6 +34,9 @@ pub(crate) struct Root {
     pub fluid: Fluid,
     #[serde(default)]
     pub phase: Vec<Phase>,
+    pub smagorinsky: Option<Smagorinsky>,
+    #[serde(default)]
+    pub scalar: Vec<Scalar>,
     #[serde(default)]
     pub initial: Initial,
     #[serde(default)]
@@ -92,7 +97,7 @@ pub(crate) enum Side {
 pub(crate) struct Fluid {
     /// The density at the mean initial pressure, or at zero pressure under a free surface.
     pub density: Positive,
-    /// The dynamic viscosity over the density.
+    /// The dynamic viscosity over the density. With a law of viscosity, the largest that the fluid has.
     pub kinematic_viscosity: NonNegative,
     /// The artificial speed of sound: about ten times the largest speed in the flow.
     pub sound_speed: Positive,
@@ -101,23 +106,12 @@ pub(crate) struct Fluid {
     /// A condition that says where this fluid starts, such as `"y < 0.5"`. Space that no fluid fills
     /// is empty, and the fluid has a free surface towards it. Default: everywhere.
     pub region: Option<Spanned<Expression>>,
+    /// A force per length, on its interface with the one `[[phase]]`. A free surface can have none.
+    /// Default: none.
+    pub surface_tension: Option<Positive>,
     pub carreau_yasuda: Option<CarreauYasuda>,
-}
-
-/// Makes the fluid thin under shear: ν = ν∞ + (ν₀ − ν∞) (1 + (λγ)^a)^((n − 1)/a) at the shear rate γ.
-/// ν₀ is `kinematic_viscosity`.
-#[derive(Deserialize, JsonSchema)]
-#[serde(deny_unknown_fields)]
-pub(crate) struct CarreauYasuda {
-    /// ν∞: kinematic, and at most ν₀. Default: 0.
-    #[serde(default)]
-    pub infinite_shear_viscosity: NonNegative,
-    /// λ: the fluid begins to thin at the shear rate 1/λ.
-    pub relaxation_time: NonNegative,
-    /// n, at most 1.
-    pub power_index: NonNegative,
-    /// a: the larger, the more sudden the onset. Default: 2, which is Carreau's law.
-    pub transition: Option<Positive>,
+    pub power_law: Option<PowerLaw>,
+    pub herschel_bulkley: Option<HerschelBulkley>,
 }
 
 /// A further fluid. The entries are phases 1, 2 and so on, and `[fluid]` is phase 0.
@@ -126,12 +120,15 @@ pub(crate) struct CarreauYasuda {
 pub(crate) struct Phase {
     /// The density, as in `[fluid]`.
     pub density: Positive,
-    /// The dynamic viscosity over the density.
+    /// The dynamic viscosity over the density, as in `[fluid]`.
     pub kinematic_viscosity: NonNegative,
     /// Default: the speed that makes it as hard to compress as `[fluid]`.
     pub sound_speed: Option<Positive>,
     /// A condition that says where it starts. There it takes the place of earlier phases.
     pub region: Spanned<Expression>,
+    pub carreau_yasuda: Option<CarreauYasuda>,
+    pub power_law: Option<PowerLaw>,
+    pub herschel_bulkley: Option<HerschelBulkley>,
 }
 
 /// The state at t = 0.
@@ -191,6 +188,9 @@ pub(crate) struct Wall {
     /// Coulomb's coefficient of friction in contact. If both walls have one, the smaller holds.
     /// Default: the other wall's, or else 0.5.
     pub friction: Option<NonNegative>,
+    /// With `surface_tension`: the angle in degrees at which `[fluid]` meets it, measured through that
+    /// fluid. Below 90 the fluid wets it. Default: 90.
+    pub contact_angle: Option<Positive>,
     /// The point about which the torque is taken. Default: the origin.
     pub torque_about: Option<Point>,
 }
@@ -375,6 +375,9 @@ pub(crate) struct Numerics {
     /// `ale` only. Default: `consistent`.
     #[serde(default)]
     pub pressure_force: PressureForce,
+    /// How the viscous force is integrated in time. Default: `auto`.
+    #[serde(default)]
+    pub viscosity: Viscosity,
 }
 
 #[derive(Clone, Copy, Default, PartialEq, Deserialize, JsonSchema)]

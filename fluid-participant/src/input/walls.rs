@@ -178,6 +178,7 @@ fn with_settings<const D: usize>(
         two_sided: entry.two_sided,
         collides: entry.contact.unwrap_or(true),
         friction: entry.friction.map(|it| it.get()),
+        contact_angle: (entry.contact_angle).map_or(wall.contact_angle, |it| it.get().to_radians()),
         motion: values
             .optional_vector(&entry.displacement)?
             .map_or(Motion::Fixed, Motion::Prescribed),

@@ -117,6 +117,10 @@ fn particles<R: Real, const D: usize>(flow: &Composite<R, D>) -> Grid {
         .scalars("pressure", samples().map(|sample| sample.pressure as f32))
         .scalars("density", samples().map(|sample| sample.density as f32))
         .scalars("id", flow.samples().map(|(id, _)| id));
+    let scalars = flow.model.scalars.iter().enumerate();
+    let grid = scalars.fold(grid, |grid, (index, scalar)| {
+        grid.scalars(&scalar.name, flow.scalars(index).map(|it| it as f32))
+    });
     let grid = match flow.model.zones.is_empty() {
         true => grid,
         false => grid.scalars("spacing", flow.spacings().map(|it| it as f32)),

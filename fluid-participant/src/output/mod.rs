@@ -215,6 +215,7 @@ impl<const D: usize> Recorder<D> {
             self.tables
                 .gauge(time, name, [flow.gauge_height(gauge), pressure])?;
         }
+        self.tables.scalars(&flow)?;
         let survey = flow.survey();
         let so_far = Extremes {
             mach: &mut self.ledger.max_mach,

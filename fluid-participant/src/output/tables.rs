@@ -16,6 +16,7 @@ const SAMPLES: [&str; 10] = [
 const FORCES: [&str; 5] = ["time", "wall", "fx", "fy", "fz"];
 const GAUGES: [&str; 4] = ["time", "gauge", "height", "pressure"];
 const OPENINGS: [&str; 4] = ["time", "opening", "flow_rate", "pressure"];
+const SCALARS: [&str; 7] = ["time", "scalar", "total", "mean", "deviation", "min", "max"];
 const HISTORY: [&str; 9] = [
     "time",
     "particles",
@@ -38,6 +39,7 @@ pub(super) struct Tables {
     probes: [Table; 2],
     gauges: Table,
     openings: Table,
+    scalars: Table,
 }
 
 struct Table(Option<CsvWriter>);
@@ -69,7 +71,9 @@ impl Tables {
         };
         let samples = |name, lines| {
             let is_needed = plan.probes.iter().any(|probe| probe.is_line() == lines);
-            open(name, &SAMPLES, is_needed)
+            let scalars = model.scalars.iter().map(|it| it.name.as_str());
+            let header: Vec<_> = SAMPLES.into_iter().chain(scalars).collect();
+            open(name, &header, is_needed)
         };
         Ok(Self {
             forces: open("forces.csv", &FORCES, true)?,
@@ -79,6 +83,7 @@ impl Tables {
             probes: [samples("probes.csv", false)?, samples("lines.csv", true)?],
             gauges: open("gauges.csv", &GAUGES, !plan.gauges.is_empty())?,
             openings: open("openings.csv", &OPENINGS, !model.openings.is_empty())?,
+            scalars: open("scalars.csv", &SCALARS, !model.scalars.is_empty())?,
         })
     }
 
@@ -147,6 +152,25 @@ impl Tables {
             .row(&[time.into(), name.into(), flow_rate.into(), pressure.into()])
     }
 
+    pub(super) fn scalars<R: Real, const D: usize>(
+        &mut self,
+        flow: &Composite<R, D>,
+    ) -> Result<(), OutputError> {
+        for (index, scalar) in flow.model.scalars.iter().enumerate() {
+            let it = flow.statistics(index);
+            self.scalars.row(&[
+                flow.progress.time.into(),
+                scalar.name.as_str().into(),
+                it.total.into(),
+                it.mean.into(),
+                it.deviation.into(),
+                it.least.into(),
+                it.largest.into(),
+            ])?;
+        }
+        Ok(())
+    }
+
     /// A point with no fluid near it gets no row. `means` take the place of the present pressure and density.
     pub(super) fn probe<R: Real, const D: usize>(
         &mut self,
@@ -159,7 +183,7 @@ impl Tables {
             let ([x, y, z], [u, v, w]) = (padded(&sample.position), padded(&sample.velocity));
             let [pressure, density] = means.unwrap_or([sample.pressure, sample.density]);
             let (time, name) = (flow.progress.time.into(), probe.name.as_str().into());
-            table.row(&[
+            let mut row = vec![
                 time,
                 name,
                 x,
@@ -170,7 +194,10 @@ impl Tables {
                 w,
                 pressure.into(),
                 density.into(),
-            ])?;
+            ];
+            let scalars = 0..flow.model.scalars.len();
+            row.extend(scalars.map(|index| Field::from(flow.scalar_at(index, &sample.position))));
+            table.row(&row)?;
         }
         Ok(())
     }
@@ -179,7 +206,12 @@ impl Tables {
         [&mut self.forces, &mut self.torques, &mut self.history]
             .into_iter()
             .chain(&mut self.probes)
-            .chain([&mut self.gauges, &mut self.openings, &mut self.contacts])
+            .chain([
+                &mut self.gauges,
+                &mut self.openings,
+                &mut self.contacts,
+                &mut self.scalars,
+            ])
             .filter_map(|table| table.0.as_mut())
     }
 }

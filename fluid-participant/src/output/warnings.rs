@@ -18,6 +18,7 @@ pub(super) struct Extremes<'a> {
 pub(crate) struct Warnings<const D: usize> {
     pub symptoms: Symptoms,
     walls: Option<WallWarnings<D>>,
+    has_undefined_scalar: bool,
 }
 
 impl<const D: usize> Warnings<D> {
@@ -25,6 +26,7 @@ impl<const D: usize> Warnings<D> {
         Self {
             symptoms: Symptoms::default(),
             walls: WallWarnings::new(&simulation.model, &simulation.walls),
+            has_undefined_scalar: false,
         }
     }
 
@@ -103,6 +105,16 @@ impl<const D: usize> Warnings<D> {
                 "a particle passed a wall or left the domain{place} before t = {time:.6}, and was removed; \
                  use sliding walls, close gaps between them, and make the domain hold all their motion"
             ));
+        }
+        for (index, scalar) in model.scalars.iter().enumerate() {
+            if !self.has_undefined_scalar && !simulation.view().statistics(index).mean.is_finite() {
+                self.has_undefined_scalar = true;
+                run.warn(format!(
+                    "the scalar `{}` is not a number somewhere at t = {time:.6}; look for a division by zero, \
+                     or a root or logarithm of a negative number, in its expressions",
+                    scalar.name
+                ));
+            }
         }
         *so_far.mach = so_far.mach.max(survey.mach);
         *so_far.density_error = so_far.density_error.max(survey.density_error);

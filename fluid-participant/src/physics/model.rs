@@ -7,6 +7,8 @@ use glissade_geometry::{Aabb, Vector};
 use glissade_ranks::Ranks;
 
 use super::aperture::Aperture;
+use super::rheology::Rheology;
+use super::scalar::Scalar;
 use super::windkessel::Windkessel;
 use super::zone::Zone;
 
@@ -132,12 +134,6 @@ pub(crate) struct Fluid {
     /// Kinematic.
     pub viscosity: f64,
     pub sound_speed: f64,
-}
-
-/// How a fluid's viscosity follows the shear rate.
-pub(crate) trait ViscosityLaw: Send + Sync {
-    /// Kinematic, and never above `Fluid::viscosity`, which sets the time step.
-    fn viscosity(&self, shear_rate: f64) -> f64;
 }
 
 /// The most fluids in one flow.
@@ -279,12 +275,13 @@ pub(crate) struct Model<const D: usize> {
     pub h: f64,
     /// Phase 0. Its density is the ρ₀ that pressures and masses are divided by.
     pub fluid: Fluid,
-    /// Of phase 0, unless that is Newtonian.
-    pub viscosity_law: Option<Arc<dyn ViscosityLaw>>,
+    pub rheology: Rheology,
     /// The phases from 1 on.
     pub other_fluids: Vec<Fluid>,
     /// Whether part of the space between the walls is empty.
     pub has_surface: bool,
+    /// σ, between the two phases of a flow without a free surface.
+    pub surface_tension: Option<f64>,
     /// α in the viscosity α c h / (2 D + 4), which is added between particles of the fluid.
     pub artificial_viscosity: f64,
     pub pressure_force: PressureForce,
@@ -294,6 +291,7 @@ pub(crate) struct Model<const D: usize> {
     pub body_force: VectorProfile<D>,
     pub openings: Vec<Opening<D>>,
     pub sensors: Vec<Sensor<D>>,
+    pub scalars: Vec<Scalar<D>>,
     /// Of all levels.
     pub zones: Vec<Zone<D>>,
     /// How often the case's spacing is halved in this flow.
@@ -315,9 +313,10 @@ impl<const D: usize> Model<D> {
             pitch,
             h: pitch.product().powf(1.0 / D as f64),
             fluid,
-            viscosity_law: None,
+            rheology: Rheology::default(),
             other_fluids: Vec::new(),
             has_surface: false,
+            surface_tension: None,
             artificial_viscosity: 0.0,
             pressure_force: PressureForce::Consistent,
             scheme: Scheme::ALE,
@@ -325,6 +324,7 @@ impl<const D: usize> Model<D> {
             body_force: Profile::constant(Vector::zeros()),
             openings: Vec::new(),
             sensors: Vec::new(),
+            scalars: Vec::new(),
             zones: Vec::new(),
             level: 0,
             is_enclosed: true,

@@ -36,6 +36,9 @@ pub(crate) struct Progress {
     /// The level of the outflows' pressures in the last step, where the reference follows it.
     #[serde(default)]
     pub level: Option<f64>,
+    /// With implicit viscosity, the longest step that follows the flow's changes.
+    #[serde(default)]
+    pub implicit_step: f64,
 }
 
 impl Default for Progress {
@@ -56,6 +59,7 @@ impl Default for Progress {
             expansion: None,
             reference_pressure: 0.0,
             level: None,
+            implicit_step: 0.0,
         }
     }
 }

@@ -6,13 +6,17 @@ mod openings;
 mod order;
 mod pulsatile;
 mod recorded;
+mod scalars;
 mod shear_thinning;
+mod suction;
 mod surface_inflows;
+mod surface_tension;
+mod viscous;
 mod zones;
 
 use glissade_formats::output::vtk::Frame;
 use glissade_system_tests::Case;
-use glissade_system_tests::samples::output;
+use glissade_system_tests::samples::{TOML, finished, output};
 
 struct Particle {
     x: [f64; 3],
@@ -29,6 +33,28 @@ fn last_frame(case: &Case, prefix: &str) -> Frame {
 fn assert_within(value: f64, exact: f64, share: f64) {
     println!("{value} for {exact}");
     assert!((value / exact - 1.0).abs() < share, "{value} for {exact}");
+}
+
+/// For a run that is stopped at the time `pause`, and goes on with another number of threads.
+#[track_caller]
+fn assert_restart_changes_no_bit(make: impl Fn() -> Case, pause: f64) {
+    let make = || {
+        let case = make();
+        let output = format!(
+            "output = {{ row_interval = {}, frame_interval = {pause} }}",
+            pause / 8.0
+        );
+        case.write(TOML, format!("{output}\n{}", case.read(TOML)));
+        case
+    };
+    let whole = finished(make(), "--threads 1");
+    let half = finished(make(), &format!("--threads 1 --end-time {pause}"));
+    let resumed = finished(half, "--threads 2 --resume");
+    let tables = whole.list("fluid-sph/output").into_iter();
+    for name in tables.filter(|it| it.ends_with(".csv")) {
+        let [a, b] = [&whole, &resumed].map(|it| it.read(&format!("fluid-sph/output/{name}")));
+        assert!(a == b, "{name} differs");
+    }
 }
 
 /// The particles of the last frame.

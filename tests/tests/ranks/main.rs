@@ -124,6 +124,20 @@ fn ranks_agree_on_moving_walls_and_on_two_fluids() {
     assert_ranks_agree(|| Case::tutorial("two-layers"), "--end-time 0.03", 1e-9);
 }
 
+/// The scalar reaches the forces through the viscosity, which is implicit.
+#[test]
+fn ranks_agree_on_surface_tension_a_scalar_and_a_yield_stress() {
+    let paste = "spacing = 0.05\nend_time = 0.2
+        domain = { min = [0, 0], max = [1, 0.8] }
+        phase = [{ density = 0.5, kinematic_viscosity = 0.1, region = '(x - 0.43)^2 + y^2 < 0.13' }]
+        scalar = [{ name = 'c', initial = 'x * y', diffusivity = 0.1, viscosity_factor = [[0, 1], [1, 0.1]] }]
+        [fluid]\ndensity = 1\nkinematic_viscosity = 5\nsound_speed = 10\nsurface_tension = 0.3
+        herschel_bulkley = { yield_stress = 0.1, consistency = 0.1 }
+        [[wall]]\nname = 'box'\nsides = ['x_min', 'x_max', 'y_min']\ncontact_angle = 70
+        [[wall]]\nname = 'lid'\nsides = ['y_max']\nvelocity = [0.5, 0]";
+    assert_ranks_agree(|| alone(paste), "", 1e-8);
+}
+
 /// Four particles leave some ranks with none, and their pieces of the files empty.
 #[test]
 fn ranks_may_outnumber_the_particles() {

@@ -27,6 +27,8 @@ pub(crate) struct Wall<const D: usize> {
     /// Whether it has contact with other walls, and Coulomb's coefficient of friction there.
     pub collides: bool,
     pub friction: Option<f64>,
+    /// Through phase 0, in radians.
+    pub contact_angle: f64,
     pub motion: Motion<D>,
     /// A velocity along the surface that does not move it, as of a belt.
     pub surface_velocity: Option<VectorProfile<D>>,
@@ -63,6 +65,7 @@ impl<const D: usize> Wall<D> {
             two_sided: false,
             collides: true,
             friction: None,
+            contact_angle: std::f64::consts::FRAC_PI_2,
             motion: Motion::Fixed,
             surface_velocity: None,
             pivot: Vector::zeros(),

@@ -117,7 +117,7 @@ impl Halo {
         self.routes.clear();
         for parcel in &mut self.parcels {
             let incoming = std::mem::take(&mut parcel.incoming);
-            let records = incoming.chunks_exact(Particles::<R, D>::RECORD);
+            let records = incoming.chunks_exact(particles.record_len());
             let received = records.map(|record| particles.receive(record) as u32);
             self.routes.push(Route {
                 sent: [std::mem::take(&mut sent[parcel.peer]), Vec::new()],

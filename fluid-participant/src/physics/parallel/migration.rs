@@ -9,7 +9,9 @@ use crate::physics::particles::{CLUSTER, Kind, Particle, Particles, Real, TASK};
 
 impl<R: Real, const D: usize> Particles<R, D> {
     /// The numbers in one record.
-    pub(super) const RECORD: usize = 3 + Particle::<D>::NUMBERS;
+    pub(super) fn record_len(&self) -> usize {
+        3 + Particle::<D>::NUMBERS + self.carried.len()
+    }
 
     /// Appends the whole state of a particle, as one of this `kind`, to a message.
     pub(super) fn send(&self, slot: usize, kind: Kind, message: &mut Vec<f64>) {
@@ -17,6 +19,7 @@ impl<R: Real, const D: usize> Particles<R, D> {
         let kind = u16::from_le_bytes(kind.to_bytes());
         message.extend([kind.into(), particle.phase.into(), particle.id as f64]);
         message.extend(particle.numbers());
+        message.extend(&particle.carried[..self.carried.len()]);
     }
 
     /// Appends the particle of one record, and returns its slot.
@@ -27,6 +30,8 @@ impl<R: Real, const D: usize> Particles<R, D> {
         for (number, received) in particle.numbers_mut().zip(&record[3..]) {
             *number = *received;
         }
+        let carried = &record[3 + Particle::<D>::NUMBERS..];
+        particle.carried[..carried.len()].copy_from_slice(carried);
         self.push(&particle)
     }
 
@@ -75,7 +80,7 @@ pub(super) fn migrate<R: Real, const D: usize>(
         owner == ranks.rank()
     });
     for parcel in ranks.deliver(outgoing) {
-        let records = parcel.incoming.chunks_exact(Particles::<R, D>::RECORD);
+        let records = parcel.incoming.chunks_exact(particles.record_len());
         outer.extend(records.map(|record| particles.receive(record) as u32));
     }
 }

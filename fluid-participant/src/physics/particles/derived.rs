@@ -75,10 +75,10 @@ impl<R: Real, const D: usize> Derived<R, D> {
                 laplacian: Block::default(),
             });
         }
-        if model.viscosity_law.is_some() {
+        if model.rheology.varies() {
             self.viscosity.resize(clusters);
         }
-        if model.viscosity_law.is_some() || !model.zones.is_empty() {
+        if model.rheology.varies() || !model.zones.is_empty() {
             fit(&mut self.velocity_gradient, clusters, || {
                 [Block::default(); D]
             });

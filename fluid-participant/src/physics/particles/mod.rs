@@ -14,6 +14,8 @@ pub(crate) use kind::{Kind, Original};
 pub(crate) use packed::Packed;
 pub(crate) use real::{Lanes, Real, splat};
 
+use super::scalar::MOST_SCALARS;
+
 /// Makes `Particles` and `Particle` from a list of fields, each with its number of components.
 /// Sorting, migration, ghosts, checkpoints and restart files all follow from that list.
 macro_rules! declare_fields {
@@ -32,6 +34,8 @@ macro_rules! declare_fields {
             $($(#[$doc])* pub $unsaved: Field<R, $width>,)*
             /// V / V₀ = 1 / (1 + θ), kept beside the compression to spare the pair loops a division.
             pub volume: Field<R>,
+            /// One field for each transported scalar.
+            pub carried: Vec<Field<f64>>,
             /// The slots from here on are unused.
             end: usize,
         }
@@ -43,6 +47,7 @@ macro_rules! declare_fields {
             pub phase: u8,
             pub id: u64,
             pub position: Vector<D>,
+            pub carried: [f64; MOST_SCALARS],
             $(pub $saved: Vector<$saved_width>,)*
             $(pub $unsaved: Vector<$width>,)*
         }
@@ -58,6 +63,7 @@ macro_rules! declare_fields {
                     phase: 0,
                     id,
                     position,
+                    carried: [0.0; MOST_SCALARS],
                     $($saved: Vector::zeros(),)*
                     $($unsaved: Vector::zeros(),)*
                 }
@@ -93,12 +99,16 @@ macro_rules! declare_fields {
                     phase: self.phase.or_first(slot),
                     id: self.id.at(slot),
                     position: self.position.vector(slot),
+                    carried: std::array::from_fn(|k| self.carried.get(k).map_or(0.0, |it| it.at(slot))),
                     $($field: self.$field.vector(slot),)*
                 }
             }
 
             fn set_declared(&mut self, slot: usize, particle: &Particle<D>) {
                 $(self.$field.set_vector(slot, &particle.$field);)*
+                for (field, value) in self.carried.iter_mut().zip(particle.carried) {
+                    field.set(slot, value);
+                }
             }
 
             fn resize(&mut self, clusters: usize) {
@@ -107,6 +117,7 @@ macro_rules! declare_fields {
                 self.position.resize(clusters);
                 self.volume.resize(clusters);
                 $(self.$field.resize(clusters);)*
+                self.carried.iter_mut().for_each(|it| it.resize(clusters));
             }
 
             pub(crate) fn copy_from(&mut self, source: &Self) {
@@ -116,6 +127,10 @@ macro_rules! declare_fields {
                 self.position.copy_from(&source.position);
                 self.volume.copy_from(&source.volume);
                 $(self.$field.copy_from(&source.$field);)*
+                self.carried.resize_with(source.carried.len(), Field::default);
+                for (own, theirs) in self.carried.iter_mut().zip(&source.carried) {
+                    own.copy_from(theirs);
+                }
                 self.end = source.end;
             }
 
@@ -125,6 +140,10 @@ macro_rules! declare_fields {
                 self.position.gather(&source.position, order);
                 self.volume.gather(&source.volume, order);
                 $(self.$field.gather(&source.$field, order);)*
+                self.carried.resize_with(source.carried.len(), Field::default);
+                for (own, theirs) in self.carried.iter_mut().zip(&source.carried) {
+                    own.gather(theirs, order);
+                }
             }
         }
     };
@@ -158,6 +177,7 @@ pub(crate) struct State<'a, R, const D: usize> {
     pub shift: &'a Field<R, D>,
     pub compression: &'a Field<R>,
     pub volume: &'a Field<R>,
+    pub carried: &'a [Field<f64>],
 }
 
 /// The fields that a pass may write while it reads the `State`.
@@ -177,11 +197,20 @@ macro_rules! state_of {
             shift: &$particles.shift,
             compression: &$particles.compression,
             volume: &$particles.volume,
+            carried: &$particles.carried,
         }
     };
 }
 
 impl<R: Real, const D: usize> Particles<R, D> {
+    /// None yet, with so many fields in `carried`.
+    pub(crate) fn carrying(fields: usize) -> Self {
+        Self {
+            carried: vec![Field::default(); fields],
+            ..Self::default()
+        }
+    }
+
     pub(crate) fn state(&self) -> State<'_, R, D> {
         state_of!(self)
     }

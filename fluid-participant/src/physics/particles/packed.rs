@@ -3,29 +3,32 @@
 use glissade_geometry::Vector;
 use serde::{Deserialize, Serialize};
 
-use super::{Kind, Particle, Real};
+use super::{Kind, Particle, Particles, Real};
 
 /// One little-endian record for each particle: its kind (1 byte), eight times its phase plus the
 /// opening of a buffer particle (1), its id (8) and position (8 each), then the saved fields at
-/// `width` bytes a number.
+/// `width` bytes a number, and the carried ones (8 each).
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub(crate) struct Packed<const D: usize> {
     width: usize,
     /// Of refinement, in a part of a restart point.
     #[serde(default)]
     pub level: usize,
+    /// How many carried fields a record has.
+    #[serde(default)]
+    pub carried: usize,
     #[serde(with = "serde_bytes")]
     records: Vec<u8>,
 }
 
 impl<const D: usize> Packed<D> {
     fn record_len(&self) -> usize {
-        10 + 8 * D + self.width * Particle::<D>::SAVED
+        10 + 8 * D + self.width * Particle::<D>::SAVED + 8 * self.carried
     }
 
-    /// Empties it, to take about `count` particles whose state is in `R`.
-    pub(crate) fn reset<R: Real>(&mut self, count: usize) {
-        self.width = size_of::<R>();
+    /// Empties it, to take about `count` of these particles.
+    pub(crate) fn reset<R: Real>(&mut self, particles: &Particles<R, D>, count: usize) {
+        (self.width, self.carried) = (size_of::<R>(), particles.carried.len());
         self.records.clear();
         self.records.reserve_exact(count * self.record_len());
     }
@@ -44,6 +47,9 @@ impl<const D: usize> Packed<D> {
                 4 => records.extend((value as f32).to_le_bytes()),
                 _ => records.extend(value.to_le_bytes()),
             }
+        }
+        for value in &particle.carried[..self.carried] {
+            records.extend(value.to_le_bytes());
         }
     }
 
@@ -71,6 +77,9 @@ impl<const D: usize> Packed<D> {
                         4 => f32::from_le_bytes(take(&mut rest)).into(),
                         _ => f64::from_le_bytes(take(&mut rest)),
                     };
+                }
+                for value in &mut particle.carried[..self.carried] {
+                    *value = f64::from_le_bytes(take(&mut rest));
                 }
                 particle
             })

@@ -17,7 +17,7 @@ use crate::physics::particles::{
 use crate::physics::terms::velocity_gradient::{strain_squared, trace_of_square};
 use crate::physics::terms::{
     consistent_pressure, continuity, density_diffusion, density_summation, equation_of_state,
-    free_surface, shifting, sound_damping, variable_viscosity,
+    free_surface, shifting, sound_damping, suction, surface_tension, variable_viscosity,
 };
 
 /// What the pass reads, besides the particles.
@@ -91,6 +91,7 @@ impl<const D: usize> DensityPass<'_, D> {
             pass: self,
             state,
             pair_loop: DensityLoop::new(&self.context, state),
+            step_at_rest: model.step_at_rest() / model.h,
         };
         let moduli = equation_of_state::bulk_moduli::<R, D>(model);
         let is_due = |cluster: usize| only.is_none_or(|(sweep, sweeps)| sweeps[cluster] == sweep);
@@ -160,6 +161,8 @@ struct Step<'a, R, const D: usize> {
     pass: &'a DensityPass<'a, D>,
     state: State<'a, R, D>,
     pair_loop: DensityLoop<'a, R, D>,
+    /// Over h.
+    step_at_rest: f64,
 }
 
 /// What the pass writes for one cluster, besides the densities.
@@ -223,15 +226,25 @@ impl<R: Real, const D: usize> Step<'_, R, D> {
             .at(&state.position[cluster].vector(0), context.time);
         let mut hydrostatic = density_diffusion::hydrostatic_gradient(model, &b);
         let (mut sums, mut deficiency) = (DensitySums::zero(), [0.0; CLUSTER]);
-        let mut at_interface = [0.0; CLUSTER];
+        let (mut at_interface, mut sucked) = ([0.0; CLUSTER], [0.0; CLUSTER]);
+        let Block([old]) = &state.compression[cluster];
+        let Block([sound]) = self.pair_loop.sound_ratio.of_cluster(state.phase, cluster);
+        let speed_of_sound = |lane: usize| model.fluid.sound_speed * sound[lane].get();
+        let head = |lane: usize| b.norm() * model.h / speed_of_sound(lane).powi(2);
         if model.has_interface() {
             // These sums take the hydrostatic part out by themselves.
             let mut support = self.pair_loop.at_interface(pairs, &hydrostatic, &mut sums);
             hydrostatic = Vector::zeros();
             support.add_walls(projections);
             if model.has_surface {
-                support.spare_surface(&sums.gradient, projections);
                 deficiency = support.deficiency();
+                for lane in (0..CLUSTER).filter(|&lane| old[lane] < R::of(0.0)) {
+                    sucked[lane] = suction::share(old[lane].get(), head(lane));
+                    if !suction::is_at_lip(projections, lane) {
+                        deficiency[lane] = suction::exposure(deficiency[lane], sucked[lane]);
+                    }
+                }
+                support.spare_surface(&sums.gradient, projections, &deficiency);
                 *results.surface_indicator =
                     Indicator::new(deficiency.map(free_surface::indicator));
             }
@@ -268,10 +281,9 @@ impl<R: Real, const D: usize> Step<'_, R, D> {
         } = dispatch!(model.simd, simd => self.deform(simd, cluster, ale, &sums, &hydrostatic, results));
 
         if let Some(viscosity) = &mut results.viscosity {
-            **viscosity = variable_viscosity::of_cluster(model, state.phase, cluster, &strain);
+            **viscosity = variable_viscosity::of_cluster(model, state, cluster, &strain);
         }
-        let (Block([old]), step) = (&state.compression[cluster], dt / model.h);
-        let Block([sound]) = self.pair_loop.sound_ratio.of_cluster(state.phase, cluster);
+        let step = dt / model.h;
         let mut theta: [R; CLUSTER] = std::array::from_fn(|lane| {
             old[lane] + (rate[lane] * R::of(step) + R::of(self.pass.correction))
         });
@@ -284,22 +296,24 @@ impl<R: Real, const D: usize> Step<'_, R, D> {
             }
         }
         for lane in (0..CLUSTER).filter(|_| model.has_surface) {
-            let c = model.fluid.sound_speed * sound[lane].get();
-            let head = b.norm() * model.h / (c * c);
             theta[lane] = R::of(free_surface::relax_density(
                 theta[lane].get(),
                 deficiency[lane],
-                head,
-                c * dt / model.h,
+                head(lane),
+                speed_of_sound(lane) * dt / model.h,
             ));
         }
         if model.has_interface() {
             let near_rim = self.pass.near_rim.get(cluster);
-            let strain = near_rim.map_or(strain, |near| {
-                let shares = std::array::from_fn(|lane| near.at(lane) * (1.0 - at_interface[lane]));
-                shifting::at_least(&strain, shares, model.step_at_rest() / model.h)
+            let shares = std::array::from_fn(|lane| {
+                let near = near_rim.map_or(0.0, |near| near.at(lane));
+                match model.surface_tension {
+                    Some(_) => surface_tension::least_shift(at_interface[lane]),
+                    None => near.max(sucked[lane]) * (1.0 - at_interface[lane]),
+                }
             });
-            let shifted = shifting::share_by_strain(&strain, model.step_at_rest() / model.h);
+            let strain = shifting::at_least(&strain, shares, self.step_at_rest);
+            let shifted = shifting::share_by_strain(&strain, self.step_at_rest);
             *results.symmetric_share = Indicator::new(std::array::from_fn(|lane| {
                 at_interface[lane].max(1.0 - shifted[lane].get())
             }));

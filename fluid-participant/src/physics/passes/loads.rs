@@ -49,7 +49,7 @@ pub(crate) fn sum<R: Real, const D: usize>(
 ) {
     let mass = progress.particle_mass(model);
     let (h, time) = (model.h, progress.time);
-    let is_uniform = !model.has_interface() && model.viscosity_law.is_none();
+    let is_uniform = !model.has_interface() && !model.rheology.varies();
     for wall in walls.iter_mut() {
         wall.load.clear();
         // What follows from the wall alone is added by one rank.
@@ -79,7 +79,9 @@ pub(crate) fn sum<R: Real, const D: usize>(
                 let slot = cluster * CLUSTER + usize::from(projection.lane);
                 let phase = particles.phase.or_first(slot);
                 let shear_rate = || projection.shear_rate(&particles.velocity.vector(slot), h);
-                let eta = model.phase(phase).density * model.viscosity_at(phase, shear_rate);
+                let eta = model.phase(phase).density
+                    * model.viscosity_at(phase, shear_rate)
+                    * particles.state().thickening(model, slot);
                 transposed_traction::add_at(
                     wall,
                     projection,

@@ -2,9 +2,12 @@
 //! it reads and writes.
 
 pub(crate) mod boundary_values;
+pub(crate) mod capillary;
 pub(crate) mod concentration;
 pub(crate) mod density;
 pub(crate) mod density_sums;
+pub(crate) mod implicit_viscosity;
 pub(crate) mod loads;
 pub(crate) mod momentum;
 pub(crate) mod momentum_sums;
+pub(crate) mod scalars;

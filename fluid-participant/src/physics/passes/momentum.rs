@@ -92,17 +92,8 @@ struct Pass<'a, R: Real, const D: usize> {
 impl<R: Real, const D: usize> Pass<'_, R, D> {
     #[inline]
     fn particle(&self, cluster: usize, lane: usize) -> WallNeighbour<D> {
-        let (state, slot) = (&self.state, cluster * CLUSTER + lane);
-        let phase = state.phase.or_first(slot);
-        WallNeighbour {
-            velocity: state.velocity.vector(slot),
-            shift: state.shift.vector(slot),
-            pressure: self.derived.pressure.at(slot).get()
-                / self.context.model.density_ratio(phase),
-            phase,
-            surface_indicator: self.derived.surface_indicator[cluster].at(lane),
-            volume: state.volume.at(slot).get(),
-        }
+        let slot = cluster * CLUSTER + lane;
+        WallNeighbour::new(self.context.model, &self.state, self.derived, slot)
     }
 
     /// What turns a force on a particle, as h a, into a projection's reaction.
@@ -191,7 +182,9 @@ impl<R: Real, const D: usize> Pass<'_, R, D> {
             let particle = self.particle(cluster, lane);
             let load = consistent_pressure::load(projection, &particle, &consistent.vector(lane));
             let share = 1.0 - symmetric_share(lane);
-            let profile = match projection.wall(context).slip {
+            // A wall function has its own profile.
+            let is_linear = projection.wall(context).slip || model.rheology.smagorinsky.is_some();
+            let profile = match is_linear {
                 true => Vector::zeros(),
                 false => wall_profile::wall(
                     model.h,

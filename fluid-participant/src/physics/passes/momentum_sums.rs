@@ -66,7 +66,7 @@ impl<'a, R: Real, const D: usize> MomentumLoop<'a, R, D> {
     pub(crate) fn forces(&self, pairs: &Pairs<R, D>) -> Forces<R, D> {
         let level = self.model.simd;
         match self.model.scheme {
-            _ if self.model.viscosity_law.is_some() => {
+            _ if self.model.rheology.varies() => {
                 dispatch!(level, simd => self.variable_viscosity(simd, pairs))
             }
             _ if !self.model.other_fluids.is_empty() => {

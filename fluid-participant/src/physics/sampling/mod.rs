@@ -3,6 +3,7 @@
 mod composite;
 mod gauge;
 mod probe;
+mod scalars;
 mod sensor;
 mod survey;
 mod wall_forces;

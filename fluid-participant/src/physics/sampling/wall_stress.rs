@@ -97,7 +97,9 @@ impl<R: Real, const D: usize> View<'_, R, D> {
                 let shear = projection.friction - e * projection.friction.dot(&e);
                 let phase = state.phase.or_first(slot);
                 let shear_rate = || projection.shear_rate(&state.velocity.vector(slot), model.h);
-                let viscosity = model.phase(phase).density * model.viscosity_at(phase, shear_rate);
+                let viscosity = model.phase(phase).density
+                    * model.viscosity_at(phase, shear_rate)
+                    * state.thickening(model, slot);
                 let push = (projection.reaction - projection.friction).dot(&e);
                 let along = |a: usize| shear.get(a).copied().unwrap_or(0.0);
                 let weight = (1.0 - (distance / (RADIUS * model.h)).powi(2))

@@ -83,7 +83,7 @@ impl<const D: usize> Filling<D> {
         sums[0] / sums[1]
     }
 
-    /// Gives the particles their initial velocity and pressure, and returns the largest speed.
+    /// Gives the particles their initial velocity, pressure and scalars, and returns the largest speed.
     pub(crate) fn initialise<R: Real>(
         &self,
         model: &Model<D>,
@@ -101,6 +101,9 @@ impl<const D: usize> Filling<D> {
             }
             let fluid = model.phase(particles.phase.or_first(slot));
             particles.set_compression(slot, fluid.compression(pressure));
+            for (field, scalar) in particles.carried.iter_mut().zip(&model.scalars) {
+                field.set(slot, scalar.initial.at(&x, 0.0));
+            }
             speed = speed.max(velocity.norm());
         }
         model.ranks.largest(speed)

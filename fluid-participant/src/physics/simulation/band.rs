@@ -63,6 +63,10 @@ impl<R: Real, const D: usize> Band<R, D> {
     /// Copies the fluid that matters for `steps` steps up to the time `end`, if that is worth it.
     pub(crate) fn cut(&mut self, whole: &mut Simulation<R, D>, end: f64, steps: u64) -> bool {
         whole.prepare(steps);
+        if whole.model.rheology.is_implicit {
+            // Friction then reaches farther than sound.
+            return false;
+        }
         whole.place_zones();
         let (length, mut steps) = (end - whole.progress.time, steps);
         let (mut bearer, mut work) = (None, 0.0);
@@ -154,7 +158,7 @@ impl<R: Real, const D: usize> Band<R, D> {
         }
         // The ranks share the band evenly, wherever it lies in the flow.
         self.start.partition = Partition::default();
-        self.start.particles.reset::<R>(0);
+        self.start.particles.reset(&level.particles, 0);
         let clusters = self.lanes.iter().enumerate();
         for (cluster, &(all, inner)) in clusters.filter(|(_, lanes)| lanes.0 != 0) {
             for lane in (0..CLUSTER).filter(|lane| all >> lane & 1 == 1) {

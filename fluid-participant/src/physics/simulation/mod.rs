@@ -3,6 +3,7 @@
 mod band;
 mod checkpoint;
 mod levels;
+mod optional_stages;
 mod snapshot;
 mod start;
 
@@ -23,10 +24,13 @@ use super::integrator::{self, Diverged, KickAndDrift};
 use super::model::{Condition, Model, Opening};
 use super::neighbours::Neighbourhood;
 use super::parallel::{self, Subdomain};
-use super::particles::{Derived, ForceParts, Indicator, Kind, Particles, Real};
+use super::particles::{Derived, ForceParts, Indicator, Kind, Particles, Real, fit};
 use super::passes::boundary_values::BoundaryPass;
+use super::passes::capillary::Markers;
 use super::passes::concentration::{Concentration, ConcentrationPass};
 use super::passes::density::DensityPass;
+use super::passes::implicit_viscosity::ViscousSolver;
+use super::passes::scalars::OldScalar;
 use super::passes::{loads, momentum};
 use super::progress::Progress;
 use super::sampling::{Readings, View};
@@ -66,7 +70,10 @@ pub(crate) struct Simulation<R: Real, const D: usize> {
     outlets: Vec<Outlet>,
     subdomain: Subdomain,
     concentration: ConcentrationPass<R>,
-    /// For each cluster. Empty in a flow without zones.
+    viscous_solver: ViscousSolver<R, D>,
+    old_scalar: OldScalar<R>,
+    markers: Markers<D>,
+    /// For each cluster. Empty in a flow without zones or implicit viscosity.
     force_parts: Vec<ForceParts<R, D>>,
     /// Empty unless it has an interface too.
     near_rim: Vec<Indicator>,
@@ -156,6 +163,10 @@ impl<R: Real, const D: usize> Simulation<R, D> {
         self.correct_drift();
         self.update_openings(dt);
         self.update_boundary_values(kick);
+        self.update_scalars(dt);
+        if left == 0 {
+            self.review_implicit_step();
+        }
         self.update_forces();
         self.integrate_loads(0.5 * dt);
         self.read_sensors(dt);
@@ -329,6 +340,9 @@ impl<R: Real, const D: usize> Simulation<R, D> {
             &mut self.projections,
             &mut self.force_parts,
         );
+        self.add_surface_tension();
+        self.make_viscosity_implicit();
+        let context = Context::new(&self.model, &self.walls, &self.progress);
         loads::on_wall_particles(
             &context,
             &self.neighbours,
@@ -406,6 +420,13 @@ impl<R: Real, const D: usize> Simulation<R, D> {
         }
         neighbours.sort(model.simd, particles);
         self.derived.resize(model, particles.clusters());
+        if model.rheology.is_implicit {
+            fit(
+                &mut self.force_parts,
+                particles.clusters(),
+                Default::default,
+            );
+        }
         walls
             .iter_mut()
             .filter(|wall| wall.moves())

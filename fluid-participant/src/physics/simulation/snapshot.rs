@@ -52,7 +52,7 @@ impl<R: Real, const D: usize> Simulation<R, D> {
         }
         snapshot
             .particles
-            .reset::<R>(self.particles.clusters() * CLUSTER);
+            .reset(&self.particles, self.particles.clusters() * CLUSTER);
         self.particles
             .slots()
             .for_each(|slot| snapshot.particles.push(&self.particles.get(slot)));
@@ -71,7 +71,7 @@ impl<R: Real, const D: usize> Simulation<R, D> {
                 self.particles.clusters() * CLUSTER - slots.peek()?,
                 Packed::default(),
             );
-            part.reset::<R>(most.min(left));
+            part.reset(&self.particles, most.min(left));
             part.level = self.model.level as usize;
             for slot in slots.by_ref().take(most) {
                 part.push(&self.particles.get(slot));
@@ -151,6 +151,7 @@ impl<R: Real, const D: usize> Simulation<R, D> {
             _ => true,
         };
         particles.level < self.levels().count()
+            && particles.carried == self.model.scalars.len()
             && particles.is_whole()
             && particles.iter().all(known)
     }

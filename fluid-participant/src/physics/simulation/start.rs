@@ -41,7 +41,7 @@ impl<R: Real, const D: usize> Simulation<R, D> {
             first_leak: None,
             stepping: Default::default(),
             traffic: Default::default(),
-            particles: Default::default(),
+            particles: Particles::carrying(model.scalars.len()),
             derived: Default::default(),
             neighbours: Neighbourhood::new(&model),
             projections: Default::default(),
@@ -50,6 +50,9 @@ impl<R: Real, const D: usize> Simulation<R, D> {
             meters: vec![Default::default(); model.openings.len()],
             subdomain: Default::default(),
             concentration: Default::default(),
+            viscous_solver: Default::default(),
+            old_scalar: Default::default(),
+            markers: Default::default(),
             force_parts: Vec::new(),
             near_rim: Vec::new(),
             nest: None,
@@ -61,7 +64,7 @@ impl<R: Real, const D: usize> Simulation<R, D> {
 
     /// Places the particles, without relaxing them. `start` or `restore` must follow.
     pub(crate) fn new(layout: Layout<D>) -> Self {
-        let mut particles = Particles::default();
+        let mut particles = Particles::carrying(layout.model.scalars.len());
         particles.extend(layout.particles());
         let mut simulation = Self::empty(layout.model, layout.walls, layout.wall_particles);
         simulation.particles = particles;
@@ -118,7 +121,8 @@ impl<R: Real, const D: usize> Simulation<R, D> {
     /// so that curved walls start quietly.
     fn relax(&mut self) {
         let scheme = std::mem::replace(&mut self.model.scheme, Scheme::ALE);
-        let viscosity_law = self.model.viscosity_law.take();
+        let rheology = std::mem::take(&mut self.model.rheology);
+        let tension = self.model.surface_tension.take();
         let velocities: Vec<_> = self
             .walls
             .iter()
@@ -149,7 +153,8 @@ impl<R: Real, const D: usize> Simulation<R, D> {
             wall.velocity = velocity;
             wall.impulse.clear();
         }
-        (self.model.scheme, self.model.viscosity_law) = (scheme, viscosity_law);
+        (self.model.scheme, self.model.rheology) = (scheme, rheology);
+        self.model.surface_tension = tension;
     }
 
     /// A finer level has its parent's volume, so its number of particles is fitted instead.

@@ -3,7 +3,7 @@
 //! The viscosity is ν₀ at rest, falls as a power law of index n from the shear rate 1 / λ on, and
 //! levels off at ν∞. It suits blood and polymer solutions, as far as they are not elastic.
 
-use crate::physics::model::ViscosityLaw;
+use crate::physics::rheology::ViscosityLaw;
 
 pub(crate) struct CarreauYasuda {
     /// ν₀ and ν∞ ≤ ν₀.

@@ -96,14 +96,14 @@ impl<R: Real, const D: usize> Support<R, D> {
     }
 
     /// Leaves in the concentration gradient the part that shifting is to remove. `self` has the
-    /// walls' share, and `sums` do not.
+    /// walls' share, and `sums` do not. `exposure` is the deficiency that is taken for empty space.
     pub(crate) fn spare_surface(
         &mut self,
         sums: &GradientSums<R, D>,
         projections: &[Projection<D>],
+        exposure: &[f64; CLUSTER],
     ) {
-        let full = R::of(D as f64 - AT_SURFACE.from);
-        for lane in (0..CLUSTER).filter(|&lane| self.trace.0[0][lane] < full) {
+        for lane in (0..CLUSTER).filter(|&lane| exposure[lane] > AT_SURFACE.from) {
             let deficiency = D as f64 - self.trace.0[0][lane].get();
             let walls = || acting(projections).filter(|it| usize::from(it.lane) == lane);
             let tensor: [Vector<D>; D] = std::array::from_fn(|b| {
@@ -117,7 +117,7 @@ impl<R: Real, const D: usize> Support<R, D> {
             let normal = stretched(stretched(gradient))
                 .try_normalize(1e-30)
                 .unwrap_or_else(Vector::zeros);
-            let allowed = gradient - normal * (indicator(deficiency) * gradient.dot(&normal));
+            let allowed = gradient - normal * (indicator(exposure[lane]) * gradient.dot(&normal));
             self.concentration_gradient
                 .set_vector(lane, &(allowed * (1.0 - SPRAY.at(deficiency))));
         }

@@ -20,12 +20,18 @@ pub(crate) mod drift_correction;
 pub(crate) mod equation_of_state;
 pub(crate) mod extrapolation;
 pub(crate) mod free_surface;
+pub(crate) mod herschel_bulkley;
 pub(crate) mod phases;
 #[cfg(test)]
 pub(crate) mod plain;
 pub(crate) mod pressure_gradient;
+pub(crate) mod scalar_transport;
 pub(crate) mod shifting;
+pub(crate) mod smagorinsky;
 pub(crate) mod sound_damping;
+pub(crate) mod suction;
+pub(crate) mod surface_tension;
+pub(crate) mod thickening;
 pub(crate) mod transport_velocity;
 pub(crate) mod transposed_traction;
 pub(crate) mod variable_viscosity;
@@ -34,6 +40,9 @@ pub(crate) mod viscosity;
 pub(crate) mod wall_profile;
 
 use glissade_geometry::Vector;
+
+use super::model::Model;
+use super::particles::{CLUSTER, Derived, Real, State};
 
 /// A fluid particle, as the wall parts see it.
 pub(crate) struct WallNeighbour<const D: usize> {
@@ -46,4 +55,27 @@ pub(crate) struct WallNeighbour<const D: usize> {
     pub surface_indicator: f64,
     /// V / V₀.
     pub volume: f64,
+    /// The scalars' factor on its viscosity.
+    pub thickening: f64,
+}
+
+impl<const D: usize> WallNeighbour<D> {
+    #[inline]
+    pub(crate) fn new<R: Real>(
+        model: &Model<D>,
+        state: &State<R, D>,
+        derived: &Derived<R, D>,
+        slot: usize,
+    ) -> Self {
+        let phase = state.phase.or_first(slot);
+        Self {
+            velocity: state.velocity.vector(slot),
+            shift: state.shift.vector(slot),
+            pressure: derived.pressure.at(slot).get() / model.density_ratio(phase),
+            phase,
+            surface_indicator: derived.surface_indicator[slot / CLUSTER].at(slot % CLUSTER),
+            volume: state.volume.at(slot).get(),
+            thickening: state.thickening(model, slot),
+        }
+    }
 }

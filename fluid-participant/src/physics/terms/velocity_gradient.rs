@@ -7,7 +7,7 @@
 use fearless_simd::prelude::*;
 use glissade_geometry::Vector;
 
-use super::free_surface;
+use super::{free_surface, smagorinsky};
 use crate::physics::boundaries::Context;
 use crate::physics::boundaries::sliding::Projection;
 use crate::physics::neighbours::{Pair, PairSum, Register};
@@ -132,6 +132,10 @@ impl<R: Real, const D: usize> GradientSums<R, D> {
     ) {
         let (lane, across) = (usize::from(projection.lane), &projection.moments.normal);
         let shear = projection.shear(context, velocity);
+        let (shear, resolved) = match context.model.rheology.smagorinsky {
+            Some(_) => with_wall_function(context, projection, shear),
+            None => (shear, 1.0),
+        };
         let shear = free_surface::wetted_shear(shear, &projection.plane, surface_indicator);
         let (h, wall) = (context.model.h, projection.wall(context));
         let stretching = wall.stretching(
@@ -145,7 +149,7 @@ impl<R: Real, const D: usize> GradientSums<R, D> {
         let adherence = if wall.slip || projection.near_rim {
             0.0
         } else {
-            ADHERENCE
+            ADHERENCE * resolved
         };
         // A single file has too few particles for a gradient along it, and M⁻¹ would amplify their noise.
         // There the virtual particles count in full, with the wall's stretching and the particle's pressure.
@@ -221,6 +225,20 @@ impl<R: Real, const D: usize> GradientSums<R, D> {
         }
         gradient
     }
+}
+
+/// `shear` with the slope that the law of the wall has along it, and the share of its own that is left.
+/// With the linear profile's, each shift of a particle across the wall would change its momentum.
+fn with_wall_function<const D: usize>(
+    context: &Context<D>,
+    projection: &Projection<D>,
+    shear: Vector<D>,
+) -> (Vector<D>, f64) {
+    let (model, plane) = (context.model, &projection.plane);
+    let along = shear - plane.direction * shear.dot(&plane.direction);
+    let speed = along.norm() / projection.steepness();
+    let share = smagorinsky::slope_share(speed * plane.distance * model.h / model.fluid.viscosity);
+    (shear - along * (1.0 - share), share)
 }
 
 /// tr(∇u ∇u), which is −∇²p / ρ in an incompressible flow.

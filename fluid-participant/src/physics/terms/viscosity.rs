@@ -7,10 +7,10 @@
 use fearless_simd::prelude::*;
 use glissade_geometry::Vector;
 
-use super::WallNeighbour;
 use super::phases::{PerPhase, Property};
+use super::{WallNeighbour, smagorinsky};
 use crate::physics::boundaries::Context;
-use crate::physics::boundaries::sliding::Projection;
+use crate::physics::boundaries::sliding::{Plane, Projection};
 use crate::physics::model::{Fluid, Model, Scheme};
 use crate::physics::neighbours::{Pair, PairForce, PairSum, Register};
 use crate::physics::particles::{Field, Lanes, Real};
@@ -33,9 +33,9 @@ impl<const D: usize> Model<D> {
     /// The kinematic viscosity of a phase, without any that is added.
     #[inline]
     pub(crate) fn viscosity_at(&self, phase: u8, shear_rate: impl FnOnce() -> f64) -> f64 {
-        match &self.viscosity_law {
-            Some(law) if phase == 0 => law.viscosity(shear_rate()),
-            _ => self.phase(phase).viscosity,
+        match self.rheology.law(phase) {
+            Some(law) => law.viscosity(shear_rate()),
+            None => self.phase(phase).viscosity,
         }
     }
 
@@ -63,7 +63,12 @@ pub(crate) fn longest_step<const D: usize>(model: &Model<D>, fluid: &Fluid) -> f
     } else {
         STEP_SHARE_AT_INTERFACES
     };
-    let diffusive = share * model.h * model.h / model.pair_viscosity(fluid);
+    let thickest = Fluid {
+        viscosity: fluid.viscosity * model.rheology.thickest(),
+        ..*fluid
+    };
+    let diffusive =
+        share * model.h * model.h / (model.pair_viscosity(&thickest) * model.rheology.steepness());
     match model.scheme {
         Scheme::Ale(_) => ALE_STEP * diffusive,
         Scheme::Paper { .. } => PAPER_STEP * diffusive,
@@ -149,12 +154,40 @@ pub(crate) fn wall<const D: usize>(
     projection: &Projection<D>,
     particle: &WallNeighbour<D>,
 ) -> Vector<D> {
-    let weight = projection.moments.shear;
     let shear = projection.shear(context, &particle.velocity);
-    let viscosity = context
-        .model
-        .viscosity_at(particle.phase, || shear.norm() / context.model.h);
-    shear * (2.0 * viscosity / context.model.h * weight) * particle.volume
+    shear * drag(context, projection, particle, &shear) * particle.volume
+}
+
+/// The wall part over `Projection::shear`.
+#[inline]
+pub(crate) fn wall_drag<const D: usize>(
+    context: &Context<D>,
+    projection: &Projection<D>,
+    particle: &WallNeighbour<D>,
+) -> f64 {
+    let shear = projection.shear(context, &particle.velocity);
+    drag(context, projection, particle, &shear) * particle.volume
+}
+
+#[inline]
+fn drag<const D: usize>(
+    context: &Context<D>,
+    projection: &Projection<D>,
+    particle: &WallNeighbour<D>,
+    shear: &Vector<D>,
+) -> f64 {
+    let model = context.model;
+    let mut viscosity =
+        model.viscosity_at(particle.phase, || shear.norm() / model.h) * particle.thickening;
+    if model.rheology.smagorinsky.is_some() && viscosity > 0.0 {
+        let Plane {
+            direction: e,
+            distance,
+        } = projection.plane;
+        let speed = (shear - e * shear.dot(&e)).norm() / projection.steepness();
+        viscosity *= smagorinsky::wall_factor(speed * distance * model.h / viscosity);
+    }
+    2.0 * viscosity / model.h * projection.moments.shear
 }
 
 /// One pair's share of the acceleration.

@@ -53,7 +53,7 @@ enum Loops {
 /// Halves the viscosity of `model`'s fluid at a shear rate of 3.
 struct Thinning;
 
-impl super::model::ViscosityLaw for Thinning {
+impl super::rheology::ViscosityLaw for Thinning {
     fn viscosity(&self, shear_rate: f64) -> f64 {
         0.02 / (1.0 + shear_rate / 3.0)
     }
@@ -98,7 +98,7 @@ impl Loops {
             });
         }
         if self == Self::ShearThinning {
-            model.viscosity_law = Some(std::sync::Arc::new(Thinning));
+            model.rheology.laws = vec![Some(std::sync::Arc::new(Thinning))];
         }
         // The pair loops are the same for every pressure force, and this one conserves momentum.
         model.pressure_force = PressureForce::Symmetric;

@@ -231,8 +231,14 @@ impl<const D: usize> Projection<D> {
         if self.wall(context).slip {
             slip = e * slip.dot(&e);
         }
+        slip * self.steepness()
+    }
+
+    /// `shear` over the difference of the velocities.
+    #[inline]
+    pub(crate) fn steepness(&self) -> f64 {
         // The two walls of a closed gap together have no more friction than the time step allows one.
-        slip * (0.5 * (1.0 + self.gap.openness) / self.plane.distance.max(LEAST_DISTANCE))
+        0.5 * (1.0 + self.gap.openness) / self.plane.distance.max(LEAST_DISTANCE)
     }
 
     /// The shear rate between the wall and the particle, which has this velocity.
