@@ -89,10 +89,12 @@ fn ranks_agree_on_the_taylor_green_vortex() {
 }
 
 /// Relaxing the column's free corner magnifies the last bit to 4e-8, as another SIMD path shows on
-/// one rank. `a_run_resumes_on_another_number_of_ranks` starts after that, and is stricter.
+/// one rank, and the collapse magnifies it further. So the longer runs start from one state.
 #[test]
 fn ranks_agree_on_a_dam_break() {
-    assert_ranks_agree(|| alone(DAM_BREAK), "--end-time 0.2", 1e-6);
+    assert_ranks_agree(|| alone(DAM_BREAK), "--end-time 0.06", 1e-6);
+    let relaxed = || finished(doubled(alone(DAM_BREAK)), "--end-time 0.01");
+    assert_ranks_agree(relaxed, "--resume --end-time 0.2", 1e-9);
 }
 
 /// Relaxing particles against facets depends on the last bit, on one rank too. So the runs with the
