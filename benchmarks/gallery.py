@@ -20,6 +20,7 @@ WIDTH = 720
 # What shows a tutorial best, where that is not the speed at its end.
 VIEWS = {
     "breaking-dam-2d": "--field pressure --field stress --to 0.8",
+    "dam-break-3d": "--field speed --to 0.56",
     "deforming-box": "--field speed --to 1.5",
     "elastic-gate": "--field pressure --field stress --to 0.16",
     "elastic-tube-3d": "--field pressure --to 0.006",

@@ -10,6 +10,7 @@ import tempfile
 from pathlib import Path
 
 import closed_flows
+import complex_fluids
 import coupled_flows
 import free_surfaces
 import published_values
@@ -24,6 +25,7 @@ MODULES = (
     published_values,
     pulsatile_flows,
     free_surfaces,
+    complex_fluids,
     coupled_flows,
 )
 STUDIES = {
