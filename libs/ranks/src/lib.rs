@@ -3,6 +3,7 @@
 //! Every method of [`Ranks`] that takes values is collective: all ranks must call it, in the same
 //! order. A process that is alone needs no MPI, and these methods then do nothing.
 
+mod last_words;
 mod launch;
 mod libraries;
 mod wire;
@@ -92,9 +93,12 @@ impl Ranks {
         wire::joined().inspect(|wire| wire.leave());
     }
 
-    /// Ends all ranks at once, with this exit status.
+    /// Ends all ranks with this exit status, as soon as this one's output has been read.
     pub fn abort(self, status: u8) -> ! {
-        wire::joined().inspect(|wire| wire.abort(status));
+        if let Some(wire) = wire::joined() {
+            last_words::deliver();
+            wire.abort(status);
+        }
         std::process::exit(status.into())
     }
 
