@@ -53,13 +53,12 @@ impl<const D: usize> Aabb<D> {
     /// The squared distance from `x` to the box, which is zero inside.
     #[inline]
     pub fn distance_squared(&self, x: &Vector<D>) -> f64 {
-        (0..D)
-            .map(|a| {
-                (self.min[a] - x[a])
-                    .max(x[a] - self.max[a])
-                    .max(0.0)
-                    .powi(2)
-            })
-            .sum()
+        // `f64::max` takes several instructions more, for the sake of NaN.
+        let larger = |a: f64, b: f64| if a > b { a } else { b };
+        let mut sum = 0.0;
+        for a in 0..D {
+            sum += larger(larger(self.min[a] - x[a], x[a] - self.max[a]), 0.0).powi(2);
+        }
+        sum
     }
 }

@@ -7,7 +7,7 @@
 use crate::{Aabb, Vector};
 
 /// Covers the tolerance with which a minimum is told from a slope.
-const SLACK: f64 = 1e-6;
+pub(crate) const SLACK: f64 = 1e-6;
 
 #[derive(Clone, Debug)]
 pub(crate) struct Cone<const D: usize> {

@@ -29,7 +29,11 @@ impl<const D: usize> Facet<D> {
     /// The point with these barycentric coordinates.
     #[inline]
     pub fn at(&self, weights: &[f64; D]) -> Vector<D> {
-        (0..D).fold(Vector::zeros(), |sum, a| sum + self.0[a] * weights[a])
+        let mut sum = self.0[0] * weights[0];
+        for a in 1..D {
+            sum += self.0[a] * weights[a];
+        }
+        sum
     }
 
     /// The gradients of the barycentric coordinates, which lie in the facet's plane.
@@ -46,7 +50,9 @@ impl<const D: usize> Facet<D> {
             gradients[1] = (u * vv - v * uv) * scale;
             gradients[2] = (v * uu - u * uv) * scale;
         }
-        gradients[0] = -gradients[1..].iter().sum::<Vector<D>>();
+        for a in 1..D {
+            gradients[0] -= gradients[a];
+        }
         gradients
     }
 
@@ -66,24 +72,34 @@ impl<const D: usize> Facet<D> {
         if D == 2 {
             return self.closest_on_edge(0, 1, x);
         }
-        let inner = self.project(x);
-        if inner.iter().all(|&w| w > 0.0) {
+        let (u, v, w) = (self.0[1] - self.0[0], self.0[2] - self.0[0], x - self.0[0]);
+        let (uu, uv, vv, uw, vw) = (u.dot(&u), u.dot(&v), v.dot(&v), u.dot(&w), v.dot(&w));
+        let scale = 1.0 / (uu * vv - uv * uv);
+        let mut inner = [0.0; D];
+        (inner[1], inner[2]) = ((uw * vv - vw * uv) * scale, (vw * uu - uw * uv) * scale);
+        inner[0] = 1.0 - inner[1] - inner[2];
+        if inner[0] > 0.0 && inner[1] > 0.0 && inner[2] > 0.0 {
             return inner;
         }
         // The closest point is on an edge that has x on its outer side. A facet without area has
         // NaN coordinates, and then all edges are tried.
         let mut best = (f64::INFINITY, [1.0 / D as f64; D]);
-        for opposite in (0..D).filter(|&a| inner[a] <= 0.0 || !inner[a].is_finite()) {
-            let weights = self.closest_on_edge((opposite + 1) % D, (opposite + 2) % D, x);
-            let distance = (self.at(&weights) - x).norm_squared();
-            if distance < best.0 {
-                best = (distance, weights);
+        let mut try_edge = |opposite: usize, a: usize, b: usize| {
+            if inner[opposite] <= 0.0 || !inner[opposite].is_finite() {
+                let weights = self.closest_on_edge(a, b, x);
+                let distance = (self.0[a] * weights[a] + self.0[b] * weights[b] - x).norm_squared();
+                if distance < best.0 {
+                    best = (distance, weights);
+                }
             }
-        }
+        };
+        try_edge(0, 1, 2);
+        try_edge(1, 2, 0);
+        try_edge(2, 0, 1);
         best.1
     }
 
-    #[inline]
+    #[inline(always)]
     fn closest_on_edge(&self, a: usize, b: usize, x: &Vector<D>) -> [f64; D] {
         let edge = self.0[b] - self.0[a];
         let along = edge.dot(&(x - self.0[a])) / edge.norm_squared().max(f64::MIN_POSITIVE);

@@ -6,6 +6,7 @@ mod cone;
 mod crossing;
 mod facet;
 pub mod repair;
+mod shadow;
 mod shape;
 mod surface;
 mod tessellate;

@@ -4,6 +4,7 @@ use std::f64::consts::TAU;
 
 use crate::bvh::Bvh;
 use crate::cone::Cone;
+use crate::shadow::Shadow;
 use crate::{Aabb, Facet, Vector};
 
 /// Segments in 2D or triangles in 3D, with a spatial index.
@@ -17,6 +18,8 @@ pub struct Surface<const D: usize> {
     is_inner: Vec<bool>,
     /// The box around their unit normals at the last `refit`.
     normals: Vec<Aabb<D>>,
+    /// For each facet, as of then.
+    shadows: Vec<Shadow<D>>,
     tree: Bvh<D>,
 }
 
@@ -51,6 +54,7 @@ impl<const D: usize> Surface<D> {
         let tree = Bvh::new(&centres);
         let mut surface = Self {
             is_inner: Vec::new(),
+            shadows: Vec::new(),
             normals: vec![Cone::all_normals(); nodes.len()],
             nodes,
             facets,
@@ -123,14 +127,17 @@ impl<const D: usize> Surface<D> {
                 self.normals[node as usize] = self.normals[node as usize].union(&own);
             }
         }
+        let normals_at = |facet: &[u32; D]| {
+            let normals = facet.iter().map(|&node| &self.normals[node as usize]);
+            normals.fold(none, |all, it| all.union(it))
+        };
         self.tree.refit(|index| {
             let facet = &facets[index as usize];
-            let normals = facet.iter().map(|&node| &self.normals[node as usize]);
-            [
-                Aabb::around(corners(nodes, facet).0),
-                normals.fold(none, |all, it| all.union(it)),
-            ]
+            [Aabb::around(corners(nodes, facet).0), normals_at(facet)]
         });
+        let shadow = |facet| Shadow::new(&corners(nodes, facet), &normals_at(facet));
+        self.shadows.clear();
+        self.shadows.extend(facets.iter().map(shadow));
     }
 
     /// The box around all facets at the last `refit`.
@@ -213,6 +220,9 @@ impl<const D: usize> Surface<D> {
     /// A point on an edge or a corner is visited once for each facet that has it.
     pub fn local_minima(&self, x: &Vector<D>, radius: f64, mut visit: impl FnMut(Foot<D>)) {
         self.tree.search_facing(x, radius, |facet| {
+            if self.shadows[facet as usize].misses(x, radius) {
+                return;
+            }
             let foot = self.foot(facet, x);
             if (foot.point - x).norm_squared() < radius * radius
                 && self.downhill(x, &foot).is_none()
@@ -276,5 +286,9 @@ impl<const D: usize> Surface<D> {
 
 #[inline]
 fn corners<const D: usize>(field: &[Vector<D>], facet: &[u32; D]) -> Facet<D> {
-    Facet(std::array::from_fn(|a| field[facet[a] as usize]))
+    let mut corners = [Vector::zeros(); D];
+    for a in 0..D {
+        corners[a] = field[facet[a] as usize];
+    }
+    Facet(corners)
 }
