@@ -7,6 +7,7 @@ use glissade_geometry::{Aabb, Vector};
 use glissade_ranks::Ranks;
 
 use super::aperture::Aperture;
+use super::kernel::Kernel;
 use super::rheology::Rheology;
 use super::scalar::Scalar;
 use super::windkessel::Windkessel;
@@ -366,6 +367,14 @@ impl<const D: usize> Model<D> {
 
 impl Scheme {
     pub(crate) const ALE: Self = Self::Ale(Ale::DEFAULT);
+
+    #[inline]
+    pub(crate) fn kernel(self) -> Kernel {
+        match self {
+            Self::Ale(_) => Kernel::Polynomial,
+            Self::Paper { .. } => Kernel::Quintic,
+        }
+    }
 
     /// The default acoustic Courant number.
     pub(crate) fn courant(self) -> f64 {

@@ -53,7 +53,7 @@ impl<'a, const D: usize> Context<'a, D> {
             step: progress.difference_step(model),
             volume: progress.volume,
             reference_pressure: progress.reference_pressure,
-            table: Table::of::<D>(),
+            table: Table::of::<D>(model.scheme.kernel()),
         }
     }
 }

@@ -106,8 +106,10 @@ impl<const D: usize> Wall<D> {
     pub(crate) fn kinematics(&self, closest: &ClosestPoint<D>, t: f64, dt: f64) -> [Vector<D>; 2] {
         let mut motion = match self.motion {
             Motion::Fixed => [Vector::zeros(); 2],
-            _ => [&self.velocity, &self.acceleration]
-                .map(|field| self.surface.interpolate(closest, field)),
+            _ => [
+                self.surface.interpolate(closest, &self.velocity),
+                self.surface.interpolate(closest, &self.acceleration),
+            ],
         };
         if let Some(belt) = &self.surface_velocity {
             let [velocity, acceleration] = follow_belt(belt, &closest.point, t, dt);

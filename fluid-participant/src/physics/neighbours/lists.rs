@@ -1,45 +1,47 @@
 //! For each cluster, the particles that any of its lanes may reach.
 
-use fearless_simd::{Level, dispatch, prelude::*};
+use fearless_simd::{Level, dispatch, prelude::*, u32x8};
 use glissade_geometry::Aabb;
 use rayon::prelude::*;
 
-use super::fixed_point::Reach;
+use super::reach::Reach;
 use super::{FixedPoint, Grid, HALF};
-use crate::physics::kernel::SUPPORT;
 use crate::physics::particles::{Block, CLUSTER, Field, Kind, Lanes, Particles, Real, TASK, fit};
 
-/// Some lanes of one cluster.
+/// Some lanes of one SIMD register of a cluster.
 #[derive(Clone, Copy, Default)]
 struct Tile {
-    cluster: u32,
+    /// The slot of the register's first lane.
+    first: u32,
     lanes: u16,
 }
 
 impl Tile {
-    /// Appends the slots of those lanes that are `reached`, and may write up to eight more.
+    /// Appends the slots of those lanes that are `reached`, and may write up to eight more. The register
+    /// has `width` lanes.
     #[inline(always)]
-    fn append(self, reached: u16, row: &mut [u32], length: &mut usize) {
-        let lanes = self.lanes & reached;
-        for (first, bits) in [(0, lanes as u8), (8, (lanes >> 8) as u8)] {
-            let first = self.cluster * CLUSTER as u32 + first;
-            let places = SET_BITS[usize::from(bits)];
-            for (slot, lane) in row[*length..][..8].iter_mut().zip(places) {
-                *slot = first + lane;
-            }
-            *length += bits.count_ones() as usize;
+    fn append<S: Simd>(
+        self,
+        simd: S,
+        reached: u16,
+        width: usize,
+        row: &mut [u32],
+        length: &mut usize,
+    ) {
+        let bytes = (self.lanes & reached).to_le_bytes();
+        for byte in 0..width.div_ceil(8) {
+            let first = self.first + 8 * byte as u32;
+            let places = u32x8::from_slice(simd, &SET_BITS[usize::from(bytes[byte])]);
+            (places + first).store_slice(&mut row[*length..][..8]);
+            *length += bytes[byte].count_ones() as usize;
         }
     }
 
     fn slots(self) -> impl Iterator<Item = u32> {
-        let places = &SET_BITS[..];
-        let halves = [(0, self.lanes as u8), (8, (self.lanes >> 8) as u8)];
-        halves.into_iter().flat_map(move |(first, bits)| {
-            let lanes = &places[usize::from(bits)][..bits.count_ones() as usize];
-            lanes
-                .iter()
-                .map(move |&lane| self.cluster * CLUSTER as u32 + first + lane)
-        })
+        let rest = |bits: &u16| Some(bits & bits.wrapping_sub(1));
+        std::iter::successors(Some(self.lanes), rest)
+            .take_while(|&bits| bits != 0)
+            .map(move |bits| self.first + bits.trailing_zeros())
     }
 }
 
@@ -105,6 +107,7 @@ impl<'a> List<'a> {
     pub(crate) fn prune<R: Real, const D: usize>(
         self,
         level: Level,
+        support: f64,
         fixed_point: &FixedPoint<R, D>,
         coordinates: &Field<R::Coordinate, D>,
     ) -> [&'a [u32]; 2] {
@@ -112,7 +115,7 @@ impl<'a> List<'a> {
             &coordinates[self.cluster],
             self.row.split_at_mut(self.row.len() / 2),
         );
-        let lengths = dispatch!(level, simd => list_acting(simd, *fixed_point, own, coordinates, self.tiles, [&mut *first, &mut *second]));
+        let lengths = dispatch!(level, simd => list_acting(simd, &Reach::new(simd, *fixed_point, own, support), coordinates, self.tiles, [&mut *first, &mut *second]));
         self.lengths.copy_from_slice(&lengths.map(|it| it as u32));
         [&first[..lengths[0]], &second[..lengths[1]]]
     }
@@ -124,12 +127,14 @@ impl Lists {
         self.tiles.of(cluster).iter().flat_map(|tile| tile.slots())
     }
 
-    /// The same, as clusters with a bit for each lane.
+    /// The same, as clusters with a bit for each lane. A cluster may come several times.
     pub(crate) fn lanes_of(&self, cluster: usize) -> impl Iterator<Item = (usize, u16)> {
-        self.tiles
-            .of(cluster)
-            .iter()
-            .map(|tile| (tile.cluster as usize, tile.lanes))
+        self.tiles.of(cluster).iter().map(|tile| {
+            (
+                tile.first as usize / CLUSTER,
+                tile.lanes << (tile.first as usize % CLUSTER),
+            )
+        })
     }
 
     #[inline(always)]
@@ -161,7 +166,7 @@ impl Lists {
         } = &mut self.tiles;
         for tile in &mut entries[cluster * *stride..][..lengths[cluster] as usize] {
             for slot in tile.slots().filter(|&slot| !keep(slot)) {
-                tile.lanes &= !(1 << (slot as usize % CLUSTER));
+                tile.lanes &= !(1 << (slot - tile.first));
             }
         }
     }
@@ -191,7 +196,7 @@ impl Lists {
             reach,
         };
         // A first guess: rows grow until every list fits.
-        let mut most_tiles = if D == 2 { 16 } else { 80 };
+        let mut most_tiles = if D == 2 { 24 } else { 128 };
         loop {
             let tiles = &mut self.tiles;
             tiles.fit(clusters, most_tiles);
@@ -224,20 +229,20 @@ impl Lists {
 #[inline(always)]
 fn list_acting<R: Real, S: Simd, const D: usize>(
     simd: S,
-    fixed_point: FixedPoint<R, D>,
-    own: &Block<R::Coordinate, D>,
-    coordinates: &Field<R::Coordinate, D>,
+    reach: &Reach<R, S, D>,
+    coordinates: &[Block<R::Coordinate, D>],
     tiles: &[Tile],
     [first, second]: [&mut [u32]; 2],
 ) -> [usize; 2] {
-    let (reach, mut lengths) = (Reach::new(simd, fixed_point, own, SUPPORT), [0; 2]);
+    let (width, mut lengths) = (<Lanes<R, S>>::LEN, [0; 2]);
     for tile in tiles {
-        let [low, high] = reach.lanes(simd, &coordinates[tile.cluster as usize]);
-        if <Lanes<R, S>>::LEN > HALF {
-            tile.append(low | high, first, &mut lengths[0]);
+        let slot = tile.first as usize;
+        let [low, high] = reach.lanes(&coordinates[slot / CLUSTER], slot % CLUSTER / width * width);
+        if width > HALF {
+            tile.append(simd, low | high, width, first, &mut lengths[0]);
         } else {
-            tile.append(low, first, &mut lengths[0]);
-            tile.append(high, second, &mut lengths[1]);
+            tile.append(simd, low, width, first, &mut lengths[0]);
+            tile.append(simd, high, width, second, &mut lengths[1]);
         }
     }
     lengths
@@ -283,15 +288,16 @@ impl<R: Real, const D: usize> Search<'_, R, D> {
             self.reach * self.fixed_point.h,
             #[inline(always)]
             |run| {
-                for other in run.start / CLUSTER..run.end.div_ceil(CLUSTER) {
-                    let below = |slot: usize| {
-                        (1_u32 << slot.saturating_sub(other * CLUSTER).min(CLUSTER)) - 1
-                    };
+                let width = <Lanes<R, S>>::LEN;
+                for register in run.start / width..run.end.div_ceil(width) {
+                    let first = register * width;
+                    let below = |slot: usize| (1_u32 << slot.saturating_sub(first).min(width)) - 1;
                     let in_run = (below(run.end) & !below(run.start)) as u16;
-                    let [low, high] = reach.lanes(simd, &self.coordinates[other]);
-                    let lanes = in_run & self.occupied[other] & (low | high);
+                    let (other, lane) = (first / CLUSTER, first % CLUSTER);
+                    let [low, high] = reach.lanes(&self.coordinates[other], lane);
+                    let lanes = in_run & self.occupied[other] >> lane & (low | high);
                     row[length.min(last)] = Tile {
-                        cluster: other as u32,
+                        first: first as u32,
                         lanes,
                     };
                     length += usize::from(lanes != 0);

@@ -5,6 +5,7 @@ mod fixed_point;
 mod grid;
 mod lists;
 mod pair_loop;
+mod reach;
 
 use fearless_simd::{Level, dispatch};
 use glissade_geometry::{Aabb, Vector};
@@ -15,7 +16,7 @@ pub(crate) use grid::Grid;
 pub(crate) use lists::Lists;
 pub(crate) use pair_loop::{Pair, PairForce, PairSum, Pairs, Register, TotalForce};
 
-use super::kernel::{self, SUPPORT};
+use super::kernel::Kernel;
 use super::model::Model;
 use super::particles::{CLUSTER, Field, Particles, Real, State, TASK};
 
@@ -33,6 +34,7 @@ const BUILD_COST: f64 = 6.0;
 const HEADROOM: f64 = 1.1;
 
 pub(crate) struct Neighbourhood<R: Real, const D: usize> {
+    pub kernel: Kernel,
     pub grid: Grid<D>,
     pub fixed_point: FixedPoint<R, D>,
     /// The positions as the pair loops see them.
@@ -53,6 +55,7 @@ pub(crate) struct Neighbourhood<R: Real, const D: usize> {
 impl<R: Real, const D: usize> Neighbourhood<R, D> {
     pub(crate) fn new(model: &Model<D>) -> Self {
         Self {
+            kernel: model.scheme.kernel(),
             grid: Grid::new(model.domain, model.h),
             fixed_point: FixedPoint::new(&model.domain, model.h),
             coordinates: Field::default(),
@@ -67,7 +70,7 @@ impl<R: Real, const D: usize> Neighbourhood<R, D> {
 
     /// How far the lists reach, in h.
     pub(crate) fn reach(&self) -> f64 {
-        SUPPORT + self.skin
+        self.kernel.support() + self.skin
     }
 
     /// A thicker skin makes each step dearer and builds rarer. Takes the best whole number of builds
@@ -132,11 +135,13 @@ impl<R: Real, const D: usize> Neighbourhood<R, D> {
         level: Level,
         is_due: impl Fn(usize) -> bool + Send + Sync + 'a,
     ) -> impl IndexedParallelIterator<Item = Option<Pairs<'a, R, D>>> {
-        let (fixed_point, coordinates) = (&self.fixed_point, &self.coordinates);
+        let (kernel, fixed_point, coordinates) =
+            (self.kernel, &self.fixed_point, &self.coordinates);
         self.lists.par_lists().map(move |list| {
             is_due(list.cluster).then(|| Pairs {
                 cluster: list.cluster,
-                lists: list.prune(level, fixed_point, coordinates),
+                lists: list.prune(level, kernel.support(), fixed_point, coordinates),
+                kernel,
                 screened: &[],
                 fixed_point: *fixed_point,
                 coordinates,
@@ -157,6 +162,7 @@ impl<R: Real, const D: usize> Neighbourhood<R, D> {
         Pairs {
             cluster,
             lists: self.lists.acting(cluster),
+            kernel: self.kernel,
             screened: &[],
             fixed_point: self.fixed_point,
             coordinates: &self.coordinates,
@@ -171,13 +177,14 @@ impl<R: Real, const D: usize> Neighbourhood<R, D> {
         x: &Vector<D>,
         mut visit: impl FnMut(usize, Vector<D>, f64),
     ) {
-        let (x, radius) = (self.grid.image(x), (SUPPORT + THICKEST_SKIN) * model.h);
+        let support = self.kernel.support();
+        let (x, radius) = (self.grid.image(x), (support + THICKEST_SKIN) * model.h);
         self.grid
             .for_each_run(&Aabb { min: x, max: x }, radius, |run| {
                 for slot in run.filter(|&slot| state.kind.at(slot).is_fluid()) {
                     let offset = model.domain.shortest(state.position.vector(slot) - x) / model.h;
-                    if offset.norm_squared() < SUPPORT * SUPPORT {
-                        visit(slot, offset, kernel::value(offset.norm()));
+                    if offset.norm_squared() < support * support {
+                        visit(slot, offset, self.kernel.value(offset.norm_squared()));
                     }
                 }
             });

@@ -10,7 +10,7 @@
 use fearless_simd::prelude::*;
 
 use super::{FixedPoint, HALF};
-use crate::physics::kernel::{self, SUPPORT};
+use crate::physics::kernel::{Kernel, SUPPORT, polynomial};
 use crate::physics::particles::{Block, CLUSTER, Columns, Field, Lanes, Real, splat};
 
 /// Those lanes of a cluster that fill one SIMD register.
@@ -158,6 +158,7 @@ pub(crate) struct Pairs<'a, R: Real, const D: usize> {
     pub cluster: usize,
     /// The neighbours of the registers that begin in the first half of the cluster, and in the second.
     pub lists: [&'a [u32]; 2],
+    pub kernel: Kernel,
     /// Neighbours that a thin wall hides from some lanes, with a bit for each lane that sees them.
     pub screened: &'a [(u32, u16)],
     pub fixed_point: FixedPoint<R, D>,
@@ -174,7 +175,7 @@ impl<'a, R: Real, const D: usize> Pairs<'a, R, D> {
         }
     }
 
-    /// Sums terms in Vⱼ ∇W. A pair's weight is Vⱼ / V₀ times the kernel's scaled derivative, so
+    /// Sums terms of the default scheme in Vⱼ ∇W. A pair's weight is Vⱼ / V₀ times the kernel's scaled derivative, so
     /// h Σ Vⱼ ∇W = −F Σ weight × r, with the F of `kernel::gradient_factor`.
     #[inline(always)]
     pub(crate) fn sum_gradients<S: Simd, T: PairSum<R, S, D>>(
@@ -183,21 +184,35 @@ impl<'a, R: Real, const D: usize> Pairs<'a, R, D> {
         volume: &Field<R>,
         terms: T,
     ) -> T {
+        let volume = volume.by_slot();
         self.sum(
             at,
             #[inline(always)]
-            |j, q| {
-                kernel::derivatives::<R, S>(at.simd, q, <Lanes<R, S>>::splat(at.simd, volume.at(j)))
+            |j, square| {
+                polynomial::derivatives::<R, S>(
+                    at.simd,
+                    square,
+                    <Lanes<R, S>>::splat(at.simd, volume.at(j)),
+                )
             },
             terms,
         )
     }
 
-    /// Adds each pair to `terms`, with the weight `weigh(j, q)` at the distance q = |r|. Lanes that
+    /// Sums terms with the weight w(q).
+    #[inline(always)]
+    pub(crate) fn sum_values<S: Simd, T: PairSum<R, S, D>>(&self, at: Register<S>, terms: T) -> T {
+        let kernel = self.kernel;
+        self.sum(
+            at,
+            #[inline(always)]
+            |_, square| kernel.values::<R, S>(at.simd, square),
+            terms,
+        )
+    }
+
+    /// Adds each pair to `terms`, with the weight `weigh(j, q²)` at the distance q = |r|. Lanes that
     /// j does not act on get a q beyond the support.
-    ///
-    /// One pair is a chain of some 70 cycles, too long for the processor to overlap with others by
-    /// itself. So each turn of the loop locates one pair, weighs the one before, and adds a third.
     #[inline(always)]
     pub(crate) fn sum<S: Simd, T: PairSum<R, S, D>>(
         &self,
@@ -206,29 +221,15 @@ impl<'a, R: Real, const D: usize> Pairs<'a, R, D> {
         mut terms: T,
     ) -> T {
         let Register { simd, first, .. } = at;
-        let (fixed_point, coordinates) = (self.fixed_point, self.coordinates);
-        let own = FixedPoint::<R, D>::load(simd, &coordinates[self.cluster], first);
-        let (zero, beyond) = (at.zero::<R>(), splat::<R, S>(simd, SUPPORT));
-        let mut weighed = Pair {
-            j: self.cluster * CLUSTER,
-            r: [zero; D],
-            weight: zero,
-        };
-        let (mut j, mut r, mut q) = (weighed.j, weighed.r, beyond);
-        for &next in self.lists[first / HALF] {
-            let (next_r, square) =
-                fixed_point.separation(simd, &own, coordinates.components(next as usize));
-            let next_q = square.sqrt();
-            let weight = weigh(j, q);
-            terms.add(&std::mem::replace(&mut weighed, Pair { j, r, weight }));
-            (j, r, q) = (next as usize, next_r, next_q);
+        let (fixed_point, coordinates) = (self.fixed_point, self.coordinates.by_slot());
+        let own = FixedPoint::<R, D>::load(simd, &self.coordinates[self.cluster], first);
+        for &j in self.lists[first / HALF] {
+            let j = j as usize;
+            let (r, square) = fixed_point.separation(simd, &own, coordinates.components(j));
+            let weight = weigh(j, square);
+            terms.add(&Pair { j, r, weight });
         }
-        terms.add(&weighed);
-        terms.add(&Pair {
-            j,
-            r,
-            weight: weigh(j, q),
-        });
+        let beyond = splat::<R, S>(simd, SUPPORT * SUPPORT);
         for &(j, seen_by) in self.screened {
             let j = j as usize;
             let (r, square) = fixed_point.separation(simd, &own, coordinates.components(j));
@@ -237,7 +238,7 @@ impl<'a, R: Real, const D: usize> Pairs<'a, R, D> {
             terms.add(&Pair {
                 j,
                 r,
-                weight: weigh(j, seen.select(square.sqrt(), beyond)),
+                weight: weigh(j, seen.select(square, beyond)),
             });
         }
         terms

@@ -16,6 +16,28 @@ pub(crate) const CLUSTER: usize = 16;
 /// The fewest clusters that are worth handing to another thread.
 pub(crate) const TASK: usize = 24;
 
+/// A value for each lane. Unlike `array::from_fn`, this becomes SIMD code in a debug build too.
+#[inline(always)]
+pub(crate) fn per_lane<T: Copy + Default>(of: impl Fn(usize) -> T) -> [T; CLUSTER] {
+    let mut values = [T::default(); CLUSTER];
+    for lane in 0..CLUSTER {
+        values[lane] = of(lane);
+    }
+    values
+}
+
+/// Joins all lanes in a tree, whose branches need not wait for each other.
+#[inline(always)]
+fn fold_lanes(mut values: [f64; CLUSTER], join: impl Fn(f64, f64) -> f64) -> f64 {
+    for level in 1..=CLUSTER.ilog2() {
+        let width = CLUSTER >> level;
+        for lane in 0..width {
+            values[lane] = join(values[lane], values[lane + width]);
+        }
+    }
+    values[0]
+}
+
 /// `N` components for each lane of one cluster.
 #[derive(Clone, Copy, Debug)]
 #[repr(align(64))]
@@ -53,17 +75,28 @@ impl<const N: usize> Block<f64, N> {
     /// The mean of the lanes' positions, and the largest distance from it.
     #[inline]
     pub(crate) fn ball(&self) -> (Vector<N>, f64) {
-        let points = || (0..CLUSTER).map(|lane| self.vector(lane));
-        let centre = points().sum::<Vector<N>>() / CLUSTER as f64;
-        let squares = points().map(|x| (x - centre).norm_squared());
-        (centre, squares.fold(0.0, f64::max).sqrt())
+        let (mut centre, mut squares) = (Vector::zeros(), [0.0; CLUSTER]);
+        for a in 0..N {
+            centre[a] = fold_lanes(self.0[a], |a, b| a + b) / CLUSTER as f64;
+            for lane in 0..CLUSTER {
+                squares[lane] += (self.0[a][lane] - centre[a]).powi(2);
+            }
+        }
+        (
+            centre,
+            fold_lanes(squares, |a, b| if a > b { a } else { b }).sqrt(),
+        )
     }
 }
 
 impl<R: Real, const N: usize> Block<R, N> {
     #[inline(always)]
     pub(crate) fn vector(&self, lane: usize) -> Vector<N> {
-        Vector::from(std::array::from_fn(|a| self.0[a][lane].get()))
+        let mut values = [0.0; N];
+        for a in 0..N {
+            values[a] = self.0[a][lane].get();
+        }
+        Vector::from(values)
     }
 
     #[inline(always)]
@@ -123,6 +156,24 @@ impl<T, const N: usize> DerefMut for Field<T, N> {
     }
 }
 
+/// A field as a pair loop reads it. Its address and length then stay in registers.
+#[derive(Clone, Copy)]
+pub(crate) struct BySlot<'a, T, const N: usize = 1>(&'a [Block<T, N>]);
+
+impl<T: Copy + Default, const N: usize> BySlot<'_, T, N> {
+    #[inline(always)]
+    pub(crate) fn components(self, slot: usize) -> [T; N] {
+        self.0[slot / CLUSTER].components(slot % CLUSTER)
+    }
+}
+
+impl<T: Copy + Default> BySlot<'_, T> {
+    #[inline(always)]
+    pub(crate) fn at(self, slot: usize) -> T {
+        self.components(slot)[0]
+    }
+}
+
 /// Sets the length of an array that follows the particle count. It grows by an eighth at a time,
 /// so that steps do not allocate and memory is not doubled either.
 pub(crate) fn fit<T>(array: &mut Vec<T>, len: usize, fill: impl FnMut() -> T) {
@@ -154,8 +205,13 @@ impl<T: Copy + Default + Send + Sync, const N: usize> Field<T, N> {
     }
 
     #[inline(always)]
+    pub(crate) fn by_slot(&self) -> BySlot<'_, T, N> {
+        BySlot(&self.0)
+    }
+
+    #[inline(always)]
     pub(crate) fn components(&self, slot: usize) -> [T; N] {
-        self.0[slot / CLUSTER].components(slot % CLUSTER)
+        self.by_slot().components(slot)
     }
 
     /// Fills slot `s` from slot `order[s]` of `source`.

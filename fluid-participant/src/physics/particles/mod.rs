@@ -9,7 +9,7 @@ mod real;
 use glissade_geometry::Vector;
 
 pub(crate) use derived::{Columns, Derived, ForceParts, Indicator, Renormalisation};
-pub(crate) use field::{Block, CLUSTER, Field, TASK, fit, if_used};
+pub(crate) use field::{Block, BySlot, CLUSTER, Field, TASK, fit, if_used, per_lane};
 pub(crate) use kind::{Kind, Original};
 pub(crate) use packed::Packed;
 pub(crate) use real::{Lanes, Real, splat};

@@ -12,7 +12,7 @@ use crate::physics::neighbours::{Neighbourhood, Pairs, Register};
 use crate::physics::parallel::{Ghosts, Halo, Payload, Sweep};
 use crate::physics::particles::{
     Block, CLUSTER, Columns, Derived, Indicator, Kind, Particles, Real, Renormalisation, State,
-    TASK, if_used, volume_of,
+    TASK, if_used, per_lane, volume_of,
 };
 use crate::physics::terms::velocity_gradient::{strain_squared, trace_of_square};
 use crate::physics::terms::{
@@ -92,6 +92,7 @@ impl<const D: usize> DensityPass<'_, D> {
             state,
             pair_loop: DensityLoop::new(&self.context, state),
             step_at_rest: model.step_at_rest() / model.h,
+            capillary_share: model.capillary_share(),
         };
         let moduli = equation_of_state::bulk_moduli::<R, D>(model);
         let is_due = |cluster: usize| only.is_none_or(|(sweep, sweeps)| sweeps[cluster] == sweep);
@@ -149,8 +150,8 @@ impl<const D: usize> DensityPass<'_, D> {
                 }
                 let Block([moduli]) = moduli.of_cluster(state.phase, cluster);
                 theta.0[0] = new.theta;
-                volume.0[0] = new.theta.map(volume_of);
-                pressure.0[0] = std::array::from_fn(|lane| new.damped[lane] * moduli[lane]);
+                volume.0[0] = per_lane(|lane| volume_of(new.theta[lane]));
+                pressure.0[0] = per_lane(|lane| new.damped[lane] * moduli[lane]);
             },
         );
     }
@@ -163,6 +164,7 @@ struct Step<'a, R, const D: usize> {
     pair_loop: DensityLoop<'a, R, D>,
     /// Over h.
     step_at_rest: f64,
+    capillary_share: f64,
 }
 
 /// What the pass writes for one cluster, besides the densities.
@@ -231,6 +233,7 @@ impl<R: Real, const D: usize> Step<'_, R, D> {
         let Block([sound]) = self.pair_loop.sound_ratio.of_cluster(state.phase, cluster);
         let speed_of_sound = |lane: usize| model.fluid.sound_speed * sound[lane].get();
         let head = |lane: usize| b.norm() * model.h / speed_of_sound(lane).powi(2);
+        let capillary = model.capillary_compression();
         if model.has_interface() {
             // These sums take the hydrostatic part out by themselves.
             let mut support = self.pair_loop.at_interface(pairs, &hydrostatic, &mut sums);
@@ -239,7 +242,7 @@ impl<R: Real, const D: usize> Step<'_, R, D> {
             if model.has_surface {
                 deficiency = support.deficiency();
                 for lane in (0..CLUSTER).filter(|&lane| old[lane] < R::of(0.0)) {
-                    sucked[lane] = suction::share(old[lane].get(), head(lane));
+                    sucked[lane] = suction::share(old[lane].get() + capillary, head(lane));
                     if !suction::is_at_lip(projections, lane) {
                         deficiency[lane] = suction::exposure(deficiency[lane], sucked[lane]);
                     }
@@ -248,7 +251,7 @@ impl<R: Real, const D: usize> Step<'_, R, D> {
                 *results.surface_indicator =
                     Indicator::new(deficiency.map(free_surface::indicator));
             }
-            at_interface = std::array::from_fn(|lane| {
+            at_interface = per_lane(|lane| {
                 let between =
                     consistent_pressure::BETWEEN_FLUIDS.at(support.contrast.0[0][lane].get().abs());
                 free_surface::indicator(deficiency[lane]).max(between)
@@ -284,9 +287,8 @@ impl<R: Real, const D: usize> Step<'_, R, D> {
             **viscosity = variable_viscosity::of_cluster(model, state, cluster, &strain);
         }
         let step = dt / model.h;
-        let mut theta: [R; CLUSTER] = std::array::from_fn(|lane| {
-            old[lane] + (rate[lane] * R::of(step) + R::of(self.pass.correction))
-        });
+        let mut theta: [R; CLUSTER] =
+            per_lane(|lane| old[lane] + (rate[lane] * R::of(step) + R::of(self.pass.correction)));
         if let Some(openness) = openness {
             for lane in (0..CLUSTER).filter(|&lane| openness[lane] < 1.0) {
                 let courant = model.fluid.sound_speed * step;
@@ -299,22 +301,20 @@ impl<R: Real, const D: usize> Step<'_, R, D> {
             theta[lane] = R::of(free_surface::relax_density(
                 theta[lane].get(),
                 deficiency[lane],
-                head(lane),
+                [head(lane), capillary],
                 speed_of_sound(lane) * dt / model.h,
             ));
         }
         if model.has_interface() {
             let near_rim = self.pass.near_rim.get(cluster);
-            let shares = std::array::from_fn(|lane| {
+            let shares = per_lane(|lane| {
                 let near = near_rim.map_or(0.0, |near| near.at(lane));
-                match model.surface_tension {
-                    Some(_) => surface_tension::least_shift(at_interface[lane]),
-                    None => near.max(sucked[lane]) * (1.0 - at_interface[lane]),
-                }
+                (near.max(sucked[lane]) * (1.0 - at_interface[lane]))
+                    .max(self.capillary_share * surface_tension::least_shift(at_interface[lane]))
             });
             let strain = shifting::at_least(&strain, shares, self.step_at_rest);
             let shifted = shifting::share_by_strain(&strain, self.step_at_rest);
-            *results.symmetric_share = Indicator::new(std::array::from_fn(|lane| {
+            *results.symmetric_share = Indicator::new(per_lane(|lane| {
                 at_interface[lane].max(1.0 - shifted[lane].get())
             }));
             if dt > 0.0 {
@@ -327,11 +327,12 @@ impl<R: Real, const D: usize> Step<'_, R, D> {
             0.0
         });
         let mut damped: [R; CLUSTER] =
-            std::array::from_fn(|lane| theta[lane] + rate[lane] * lead / sound[lane]);
+            per_lane(|lane| theta[lane] + rate[lane] * lead / sound[lane]);
         for lane in (0..CLUSTER).filter(|_| model.has_surface) {
-            damped[lane] = free_surface::without_tension(
+            damped[lane] = free_surface::borne(
                 damped[lane],
                 free_surface::indicator(deficiency[lane]),
+                capillary,
             );
         }
         Densities { theta, damped }

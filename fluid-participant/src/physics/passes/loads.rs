@@ -69,10 +69,11 @@ pub(crate) fn sum<R: Real, const D: usize>(
         }
     }
     for cluster in 0..particles.clusters() {
-        for projection in acting(projections.of(cluster)) {
+        let common = share.of_all(projections.of(cluster));
+        for projection in acting(projections.of(cluster)).filter(|_| common != Some(0.0)) {
             let (wall, mass) = (
                 &mut walls[projection.wall as usize],
-                mass * share.of(projection),
+                mass * common.unwrap_or_else(|| share.of(projection)),
             );
             wall.add_force(&projection.closest, &(projection.reaction * mass));
             if !is_uniform {

@@ -1,5 +1,6 @@
 //! The momentum pass: accelerations, concentration gradients, and the reactions of sliding walls.
 
+use fearless_simd::dispatch;
 use glissade_geometry::Vector;
 use rayon::prelude::*;
 
@@ -11,7 +12,7 @@ use crate::physics::boundaries::sliding::{
 use crate::physics::model::{PressureForce, Scheme};
 use crate::physics::neighbours::Neighbourhood;
 use crate::physics::particles::{
-    Block, CLUSTER, Derived, ForceParts, Kind, Particles, Real, State, TASK, if_used,
+    Block, CLUSTER, Derived, ForceParts, Kind, Particles, Real, State, TASK, if_used, per_lane,
 };
 use crate::physics::terms::transport_velocity::{self, SmoothedFluid};
 use crate::physics::terms::{
@@ -118,7 +119,7 @@ impl<R: Real, const D: usize> Pass<'_, R, D> {
             &self.derived.pressure[cluster].0,
             &self.state.volume[cluster].0,
         );
-        let own = std::array::from_fn(|lane| pressure[lane] * volume[lane] / ratio[lane]);
+        let own = per_lane(|lane| pressure[lane] * volume[lane] / ratio[lane]);
         let differences = |forces: &Forces<R, D>| {
             pressure_gradient::of_differences(
                 &forces.pressure,
@@ -206,13 +207,12 @@ impl<R: Real, const D: usize> Pass<'_, R, D> {
             }
         }
         let [factors] = &self.derived.renormalisation[cluster].laplacian.0;
-        shifting::nudge(
-            model,
+        let (position, gradient) = (
             &self.state.position[cluster],
-            factors,
             &mut forces.concentration_gradient,
         );
-        let factors: [R; CLUSTER] = std::array::from_fn(|lane| {
+        dispatch!(model.simd, _simd => shifting::nudge(model, position, factors, gradient));
+        let factors: [R; CLUSTER] = per_lane(|lane| {
             R::of(1.0) + (factors[lane] - R::of(1.0)) * R::of(1.0 - change_over.at(lane))
         });
         for component in &mut forces.friction.0 {

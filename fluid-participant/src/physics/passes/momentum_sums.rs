@@ -6,7 +6,7 @@ use crate::physics::boundaries::Context;
 use crate::physics::kernel::gradient_factor;
 use crate::physics::model::{Model, Scheme};
 use crate::physics::neighbours::{Pairs, Register, TotalForce};
-use crate::physics::particles::{Block, Derived, Lanes, Real, State};
+use crate::physics::particles::{Block, Derived, Lanes, Real, State, per_lane};
 use crate::physics::terms::phases::{PerPhase, Property};
 use crate::physics::terms::pressure_gradient::{ContactPressure, PressureSum};
 use crate::physics::terms::shifting::ConcentrationGradient;
@@ -27,9 +27,11 @@ pub(crate) struct Forces<R: Real, const D: usize> {
 impl<R: Real, const D: usize> Forces<R, D> {
     #[inline(always)]
     pub(crate) fn total(&self) -> Block<R, D> {
-        Block(std::array::from_fn(|a| {
-            std::array::from_fn(|lane| self.pressure.0[a][lane] + self.friction.0[a][lane])
-        }))
+        let mut total = self.pressure;
+        for a in 0..D {
+            total.0[a] = per_lane(|lane| total.0[a][lane] + self.friction.0[a][lane]);
+        }
+        total
     }
 }
 
@@ -88,8 +90,8 @@ impl<'a, R: Real, const D: usize> MomentumLoop<'a, R, D> {
             );
             let (concentration, pressure, laplacian) = pairs.sum_gradients(at, state.volume, terms);
             let sums = [
-                pressure.force(at, &concentration.sum),
-                laplacian.force(at, self.viscosity),
+                pressure.force(&concentration.sum),
+                laplacian.force(self.viscosity),
             ];
             self.store(
                 at,
@@ -199,7 +201,7 @@ impl<'a, R: Real, const D: usize> MomentumLoop<'a, R, D> {
             let (mut force, concentration) = pairs.sum(
                 at,
                 #[inline(always)]
-                |j, q| momentum.weigh(simd, j, q),
+                |j, square| momentum.weigh(simd, j, square),
                 (
                     TotalForce::<R, S, _, D>::new(at, momentum),
                     ConcentrationGradient::<R, S, D>::new(at),

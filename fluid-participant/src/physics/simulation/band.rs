@@ -8,7 +8,6 @@ use glissade_geometry::Vector;
 use rayon::prelude::*;
 
 use super::{Simulation, Snapshot};
-use crate::physics::kernel::SUPPORT;
 use crate::physics::model::Model;
 use crate::physics::neighbours::Neighbourhood;
 use crate::physics::parallel::Partition;
@@ -110,10 +109,11 @@ impl<R: Real, const D: usize> Band<R, D> {
         let sound = (model.fluid.sound_speed + level.progress.speed) * length;
         let reach = 0.5 * sound + MARGIN * model.h;
         let skin = Neighbourhood::<R, D>::best_skin(self.steps, level.progress.approach);
-        let rim = reach + (SUPPORT + skin) * model.h;
+        let support = level.neighbours.kernel.support();
+        let rim = reach + (support + skin) * model.h;
         let region = level.view().share.own;
         let has_support =
-            |x: &Vector<D>| region.is_none_or(|it| it.depth(x) + FORCED_LAYER > SUPPORT);
+            |x: &Vector<D>| region.is_none_or(|it| it.depth(x) + FORCED_LAYER > support);
         let distance = |x: &Vector<D>, radius: f64| {
             let coupled = whole.walls.iter().filter(|wall| wall.is_coupled());
             let distances = coupled.filter_map(|wall| {

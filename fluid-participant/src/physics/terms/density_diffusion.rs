@@ -12,11 +12,11 @@ use glissade_geometry::Vector;
 use crate::physics::boundaries::sliding::Projection;
 use crate::physics::model::{Ale, Model};
 use crate::physics::neighbours::{Pair, PairSum, Register};
-use crate::physics::particles::{Field, Lanes, Real};
+use crate::physics::particles::{BySlot, Field, Lanes, Real};
 
 /// The pair part. −F times its sum is h² Σ Vⱼ (θᵢ − θⱼ) W′/r, which is h² ∇²θ / 2.
 pub(crate) struct DensityLaplacian<'a, R: Real, S: Simd> {
-    compression: &'a Field<R>,
+    compression: BySlot<'a, R>,
     own: Lanes<R, S>,
     pub sum: Lanes<R, S>,
 }
@@ -26,7 +26,7 @@ impl<'a, R: Real, S: Simd> DensityLaplacian<'a, R, S> {
     pub(crate) fn new(at: Register<S>, compression: &'a Field<R>) -> Self {
         let [own] = at.own(compression);
         Self {
-            compression,
+            compression: compression.by_slot(),
             own,
             sum: at.zero::<R>(),
         }

@@ -3,7 +3,7 @@
 use fearless_simd::prelude::*;
 
 use crate::physics::boundaries::sliding::{Projection, acting};
-use crate::physics::kernel::{sigma, values};
+use crate::physics::kernel::sigma;
 use crate::physics::neighbours::{Pair, PairSum, Pairs, Register};
 use crate::physics::particles::{Block, CLUSTER, Lanes, Real};
 
@@ -25,12 +25,7 @@ pub(crate) fn of_particles<R: Real, S: Simd, const D: usize>(
 ) -> [R; CLUSTER] {
     let mut sums = Block::default();
     for at in Register::all::<R>(simd, pairs.cluster) {
-        let KernelSum(sum) = pairs.sum(
-            at,
-            #[inline(always)]
-            |_, q| values::<R, S>(simd, q),
-            KernelSum::<R, S>(at.zero::<R>()),
-        );
+        let KernelSum(sum) = pairs.sum_values(at, KernelSum::<R, S>(at.zero::<R>()));
         at.store(&mut sums, [sum * R::of(sigma(D) * volume)]);
     }
     sums.0[0]

@@ -5,12 +5,9 @@ use fearless_simd::prelude::*;
 use glissade_geometry::Vector;
 
 use crate::physics::boundaries::FluidMeans;
-use crate::physics::kernel::{sigma, values};
+use crate::physics::kernel::sigma;
 use crate::physics::neighbours::{Pair, PairSum, Pairs, Register};
 use crate::physics::particles::{Field, Lanes, Particles, Real};
-
-/// A boundary particle with much less kernel weight of fluid around it keeps its own velocity.
-const FAINT: f64 = 1e-5;
 
 struct Shepard<'a, R: Real, S: Simd, const D: usize> {
     particles: &'a Particles<R, D>,
@@ -49,10 +46,8 @@ pub(crate) fn fluid_means<R: Real, S: Simd, const D: usize>(
     let mut means = FluidMeans::default();
     for at in Register::all::<R>(simd, pairs.cluster) {
         let zero = at.zero::<R>();
-        let sums = pairs.sum(
+        let sums = pairs.sum_values(
             at,
-            #[inline(always)]
-            |_, q| values::<R, S>(simd, q) * R::of(sigma(D)),
             Shepard::<R, S, D> {
                 particles,
                 acceleration: [zero; D],
@@ -73,14 +68,18 @@ pub(crate) fn fluid_means<R: Real, S: Simd, const D: usize>(
 }
 
 impl<R: Real, const D: usize> FluidMeans<R, D> {
+    /// A boundary particle with much less Σ w of fluid around it keeps its own velocity.
+    const FAINT: f64 = 1e-5 / sigma(D);
+
     #[inline]
     pub(crate) fn mean_velocity(&self, lane: usize, own: &Vector<D>) -> Vector<D> {
-        (self.velocity.vector(lane) + own * FAINT) / (self.weight.0[0][lane].get() + FAINT)
+        (self.velocity.vector(lane) + own * Self::FAINT)
+            / (self.weight.0[0][lane].get() + Self::FAINT)
     }
 
     #[inline]
     pub(crate) fn mean_acceleration(&self, lane: usize) -> Vector<D> {
-        self.acceleration.vector(lane) / (self.weight.0[0][lane].get() + FAINT)
+        self.acceleration.vector(lane) / (self.weight.0[0][lane].get() + Self::FAINT)
     }
 
     /// p / ρ₀.

@@ -2,7 +2,7 @@
 
 use glissade_geometry::Vector;
 
-use crate::physics::kernel::{derivative, sigma, value};
+use crate::physics::kernel::sigma;
 use crate::physics::model::Model;
 
 #[derive(Clone, Copy)]
@@ -46,12 +46,13 @@ pub(crate) struct PlainPair<const D: usize> {
 impl<const D: usize> PlainPair<D> {
     pub(crate) fn new(model: &Model<D>, i: PlainParticle<D>, j: PlainParticle<D>) -> Self {
         let (r, h) = (model.domain.shortest(i.x - j.x), model.h);
-        let derivative = -5.0 * sigma(D) * derivative(r.norm() / h) / h.powi(D as i32 + 2);
+        let (kernel, square) = (model.scheme.kernel(), r.norm_squared() / (h * h));
+        let derivative = -5.0 * sigma(D) * kernel.derivative(square) / h.powi(D as i32 + 2);
         Self {
             i,
             j,
             r,
-            kernel: sigma(D) * value(r.norm() / h) / h.powi(D as i32),
+            kernel: sigma(D) * kernel.value(square) / h.powi(D as i32),
             derivative,
             gradient: r * derivative,
         }

@@ -11,12 +11,13 @@ use super::WallNeighbour;
 use super::phases::{PhaseProperty, Property};
 use crate::physics::boundaries::sliding::Projection;
 use crate::physics::neighbours::{Pair, PairForce, PairSum, Register};
-use crate::physics::particles::{Block, CLUSTER, Field, Lanes, Real};
+use crate::physics::particles::{Block, BySlot, CLUSTER, Field, Lanes, Real};
 
 /// The pair part within one fluid. The particle's own pressure is the same in all its pairs, and is
 /// brought in afterwards.
 pub(crate) struct PressureSum<'a, R: Real, S: Simd, const D: usize> {
-    pressure: &'a Field<R>,
+    pressure: BySlot<'a, R>,
+    own: Lanes<R, S>,
     sum: [Lanes<R, S>; D],
 }
 
@@ -24,19 +25,16 @@ impl<'a, R: Real, S: Simd, const D: usize> PressureSum<'a, R, S, D> {
     #[inline(always)]
     pub(crate) fn new(at: Register<S>, pressure: &'a Field<R>) -> Self {
         Self {
-            pressure,
+            pressure: pressure.by_slot(),
+            own: at.own(pressure)[0],
             sum: [at.zero::<R>(); D],
         }
     }
 
     /// h a over F Vᵢ / V₀, given the sum of `ConcentrationGradient`.
     #[inline(always)]
-    pub(crate) fn force(
-        &self,
-        at: Register<S>,
-        concentration: &[Lanes<R, S>; D],
-    ) -> [Lanes<R, S>; D] {
-        let ([own], mut force) = (at.own(self.pressure), self.sum);
+    pub(crate) fn force(&self, concentration: &[Lanes<R, S>; D]) -> [Lanes<R, S>; D] {
+        let (own, mut force) = (self.own, self.sum);
         for a in 0..D {
             force[a] = own.mul_add(concentration[a], force[a]);
         }
@@ -56,7 +54,7 @@ impl<R: Real, S: Simd, const D: usize> PairSum<R, S, D> for PressureSum<'_, R, S
 
 /// The pair part among several fluids, with 2 p̃ in place of pᵢ + pⱼ. It gives half the force.
 pub(crate) struct ContactPressure<'a, R: Real, S: Simd> {
-    pressure: &'a Field<R>,
+    pressure: BySlot<'a, R>,
     own: Lanes<R, S>,
     density_ratio: PhaseProperty<'a, R, S>,
 }
@@ -70,7 +68,7 @@ impl<'a, R: Real, S: Simd> ContactPressure<'a, R, S> {
     ) -> Self {
         let [own] = at.own(pressure);
         Self {
-            pressure,
+            pressure: pressure.by_slot(),
             own,
             density_ratio,
         }

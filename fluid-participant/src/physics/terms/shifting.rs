@@ -8,7 +8,7 @@ use fearless_simd::prelude::*;
 
 use super::velocity_gradient::Tensor;
 use crate::physics::boundaries::sliding::Projection;
-use crate::physics::model::{Model, Scheme};
+use crate::physics::model::{Domain, Model, Scheme};
 use crate::physics::neighbours::{Pair, PairSum, Register};
 use crate::physics::particles::{Block, CLUSTER, Lanes, Real};
 use glissade_geometry::Vector;
@@ -43,21 +43,33 @@ const NUDGE: f64 = 0.1;
 const NUDGE_WAVES: [f64; 3] = [0.819_173, 0.671_044, 0.549_700];
 
 /// Adds the nudge to h ∇C. `stretch` is D / tr M.
-#[inline]
+#[inline(always)]
 pub(crate) fn nudge<R: Real, const D: usize>(
     model: &Model<D>,
     position: &Block<f64, D>,
     stretch: &[R; CLUSTER],
     concentration_gradient: &mut Block<R, D>,
 ) {
-    for lane in (0..CLUSTER).filter(|&lane| stretch[lane] > R::of(STRETCHED)) {
-        let x = (model.domain.wrap(position.vector(lane)) - model.domain.bounds.min) / model.h;
-        let wave = |a: usize, _| {
-            let cycles: f64 = (0..D).map(|b| x[b] * NUDGE_WAVES[(a + b) % 3]).sum();
-            4.0 * (cycles - cycles as i64 as f64 - 0.5).abs() - 1.0
-        };
-        let size = NUDGE * (stretch[lane].get() - STRETCHED);
-        concentration_gradient.add_vector(lane, &(Vector::from_fn(wave) * size));
+    let (Domain { bounds, periodic }, scale) = (&model.domain, model.h.recip());
+    let mut x = *position;
+    for b in 0..D {
+        let period = (bounds.max[b] - bounds.min[b]) * scale;
+        let turns = f64::from(periodic[b]) / period;
+        for x in &mut x.0[b] {
+            *x = (*x - bounds.min[b]) * scale;
+            *x -= (*x * turns).floor() * period;
+        }
+    }
+    for a in 0..D {
+        for lane in 0..CLUSTER {
+            let mut cycles = 0.0;
+            for b in 0..D {
+                cycles += x.0[b][lane] * NUDGE_WAVES[(a + b) % 3];
+            }
+            let wave = 4.0 * (cycles - cycles.floor() - 0.5).abs() - 1.0;
+            let size = NUDGE * (stretch[lane].get() - STRETCHED).max(0.0);
+            concentration_gradient.0[a][lane] += R::of(wave * size);
+        }
     }
 }
 

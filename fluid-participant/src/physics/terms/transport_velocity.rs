@@ -11,7 +11,7 @@ use glissade_geometry::Vector;
 use super::WallNeighbour;
 use crate::physics::boundaries::Context;
 use crate::physics::boundaries::sliding::{LEAST_DISTANCE, Projection, Share};
-use crate::physics::kernel::{self, sigma};
+use crate::physics::kernel::{quintic, sigma};
 use crate::physics::neighbours::{Pair, PairForce, Register};
 use crate::physics::particles::{Block, CLUSTER, Field, Lanes, Real, State};
 
@@ -61,11 +61,15 @@ impl<'a, R: Real, S: Simd, const D: usize> TransportMomentum<'a, R, S, D> {
         }
     }
 
-    /// The weight of a pair at the distance q.
+    /// The weight of a pair at this square of the distance.
     #[inline(always)]
-    pub(crate) fn weigh(&self, simd: S, j: usize, q: Lanes<R, S>) -> Lanes<R, S> {
+    pub(crate) fn weigh(&self, simd: S, j: usize, square: Lanes<R, S>) -> Lanes<R, S> {
         let theirs = self.state.volume.at(j);
-        kernel::derivatives::<R, S>(simd, q, self.volume.mul_add(self.volume, theirs * theirs))
+        quintic::derivatives::<R, S>(
+            simd,
+            square.sqrt(),
+            self.volume.mul_add(self.volume, theirs * theirs),
+        )
     }
 }
 
@@ -157,7 +161,7 @@ pub(crate) fn wall<const D: usize>(
             * (v_i * v_i + v_k * v_k)
             * 5.0
             * sigma(D)
-            * kernel::derivative(offset.norm());
+            * quintic::derivative(offset.norm());
         let mut slip = u_k - particle.velocity;
         if projection.wall(context).slip {
             slip = plane.direction * slip.dot(&plane.direction);

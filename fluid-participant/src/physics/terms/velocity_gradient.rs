@@ -11,7 +11,7 @@ use super::{free_surface, smagorinsky};
 use crate::physics::boundaries::Context;
 use crate::physics::boundaries::sliding::Projection;
 use crate::physics::neighbours::{Pair, PairSum, Register};
-use crate::physics::particles::{Block, Columns, Field, Lanes, Real};
+use crate::physics::particles::{Block, BySlot, Columns, Field, Lanes, Real};
 use crate::physics::ramp::Ramp;
 
 /// How far M⁻¹ is used, by the determinant of M with a full lattice behind each wall. That is 1 in the bulk, and about 0.4 in the first
@@ -50,7 +50,7 @@ pub(crate) struct GradientSums<R: Real, const D: usize> {
 
 /// The pair part.
 pub(crate) struct VelocityGradient<'a, R: Real, S: Simd, const D: usize> {
-    velocity: &'a Field<R, D>,
+    velocity: BySlot<'a, R, D>,
     own: [Lanes<R, S>; D],
     g: Tensor<R, S, D>,
     /// The lower triangle alone.
@@ -62,7 +62,7 @@ impl<'a, R: Real, S: Simd, const D: usize> VelocityGradient<'a, R, S, D> {
     pub(crate) fn new(at: Register<S>, velocity: &'a Field<R, D>) -> Self {
         let zero = [[at.zero::<R>(); D]; D];
         Self {
-            velocity,
+            velocity: velocity.by_slot(),
             own: at.own(velocity),
             g: zero,
             m: zero,

@@ -13,7 +13,7 @@ use crate::physics::boundaries::Context;
 use crate::physics::boundaries::sliding::{Plane, Projection};
 use crate::physics::model::{Fluid, Model, Scheme};
 use crate::physics::neighbours::{Pair, PairForce, PairSum, Register};
-use crate::physics::particles::{Field, Lanes, Real};
+use crate::physics::particles::{BySlot, Field, Lanes, Real};
 
 /// The longest step over h² / ν: in `ale`, where the shortest waves become unstable at about 0.4, and
 /// in the paper.
@@ -77,7 +77,8 @@ pub(crate) fn longest_step<const D: usize>(model: &Model<D>, fluid: &Fluid) -> f
 
 /// The pair part for one viscosity. The particle's own velocity is brought in afterwards.
 pub(crate) struct VelocityLaplacian<'a, R: Real, S: Simd, const D: usize> {
-    velocity: &'a Field<R, D>,
+    velocity: BySlot<'a, R, D>,
+    own: [Lanes<R, S>; D],
     weights: Lanes<R, S>,
     velocities: [Lanes<R, S>; D],
 }
@@ -87,7 +88,8 @@ impl<'a, R: Real, S: Simd, const D: usize> VelocityLaplacian<'a, R, S, D> {
     pub(crate) fn new(at: Register<S>, velocity: &'a Field<R, D>) -> Self {
         let zero = at.zero::<R>();
         Self {
-            velocity,
+            velocity: velocity.by_slot(),
+            own: at.own(velocity),
             weights: zero,
             velocities: [zero; D],
         }
@@ -95,8 +97,8 @@ impl<'a, R: Real, S: Simd, const D: usize> VelocityLaplacian<'a, R, S, D> {
 
     /// h a over F Vᵢ / V₀. `viscosity` is ν / h.
     #[inline(always)]
-    pub(crate) fn force(&self, at: Register<S>, viscosity: f64) -> [Lanes<R, S>; D] {
-        let mut force = at.own(self.velocity);
+    pub(crate) fn force(&self, viscosity: f64) -> [Lanes<R, S>; D] {
+        let mut force = self.own;
         for a in 0..D {
             force[a] = force[a].mul_sub(self.weights, self.velocities[a]) * R::of(-2.0 * viscosity);
         }
@@ -117,7 +119,7 @@ impl<R: Real, S: Simd, const D: usize> PairSum<R, S, D> for VelocityLaplacian<'_
 
 /// The pair part for viscosities that differ, given as η / (ρ₀ h). It gives half the force.
 pub(crate) struct HarmonicFriction<'a, R: Real, S: Simd, P, const D: usize> {
-    velocity: &'a Field<R, D>,
+    velocity: BySlot<'a, R, D>,
     own: [Lanes<R, S>; D],
     viscosity: P,
 }
@@ -126,7 +128,7 @@ impl<'a, R: Real, S: Simd, P, const D: usize> HarmonicFriction<'a, R, S, P, D> {
     #[inline(always)]
     pub(crate) fn new(at: Register<S>, velocity: &'a Field<R, D>, viscosity: P) -> Self {
         Self {
-            velocity,
+            velocity: velocity.by_slot(),
             own: at.own(velocity),
             viscosity,
         }

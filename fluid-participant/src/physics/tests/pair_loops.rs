@@ -211,7 +211,7 @@ fn lists_hold_every_pair_while_the_flow_shears() {
                 .shortest(particles.position.vector(i) - particles.position.vector(j))
                 .norm();
             assert!(
-                distance > 2.99999 * H
+                distance > (flow.neighbours.kernel.support() - 1e-5) * H
                     || flow
                         .neighbours
                         .pairs(i / CLUSTER)

@@ -108,7 +108,8 @@ impl<const D: usize> Corners<D> {
             return None;
         };
         let towards = edge.towards(nodes, &projection.closest.point) / h;
-        let near = Some(NEAR.at(towards.norm())).filter(|&it| it > 0.0)?;
+        let square = Some(towards.norm_squared()).filter(|&it| it < NEAR.from.powi(2))?;
+        let near = NEAR.at(square.sqrt());
         let [start, end] = edge.ends.map(|node| nodes[node as usize]);
         let across = |vector: Vector<D>, unit: &Vector<D>| {
             (vector - unit * vector.dot(unit)).try_normalize(0.0)

@@ -1,10 +1,10 @@
 //! The virtual particles behind a closest point. Lengths are in units of h.
 
-use std::sync::LazyLock;
+use std::sync::OnceLock;
 
 use glissade_geometry::{Vector, basis, unit};
 
-use crate::physics::kernel::{self, SUPPORT, sigma};
+use crate::physics::kernel::{Kernel, SUPPORT, sigma};
 
 /// No virtual particle is within the support of a fluid particle this far from the wall.
 pub(crate) const REACH: f64 = SUPPORT - 0.5;
@@ -92,6 +92,7 @@ impl<const D: usize> Moments<D> {
 
     /// By summing over the lattice. The area is left at zero.
     pub(super) fn summed(
+        kernel: Kernel,
         plane: &Plane<D>,
         weight: impl Fn(&Vector<D>) -> f64,
         b: &Vector<D>,
@@ -104,11 +105,11 @@ impl<const D: usize> Moments<D> {
             let mut moments = [0.0; 6];
             for ring in if D == 3 { RINGS_3D } else { RINGS_2D } {
                 let square = depth * depth + ring[0].0 * ring[0].0 + ring[0].1 * ring[0].1;
-                if square >= SUPPORT * SUPPORT {
+                if square >= kernel.support().powi(2) {
                     break;
                 }
-                let (q, mut total) = (square.sqrt(), 0.0);
-                let derivative = 5.0 * sigma(D) * kernel::derivative(q);
+                let mut total = 0.0;
+                let derivative = 5.0 * sigma(D) * kernel.derivative(square);
                 for &(s, t) in *ring {
                     let weight = weight(&(e * depth + along_s * s + along_t * t));
                     total += weight;
@@ -116,7 +117,7 @@ impl<const D: usize> Moments<D> {
                         *sum += weight * derivative * factor;
                     }
                 }
-                sums.fill += total * sigma(D) * kernel::value(q);
+                sums.fill += total * sigma(D) * kernel.value(square);
             }
             let [one, s, t, ss, st, tt] = moments;
             let combine = |[a, b, c]: [f64; 3]| e * (a * depth) + along_s * b + along_t * c;
@@ -143,21 +144,18 @@ impl Table {
     /// Linear interpolation between rows is then exact to about 10⁻⁵.
     const ROWS_PER_H: f64 = 256.0;
 
-    pub(crate) fn of<const D: usize>() -> &'static Self {
-        static TABLES: [LazyLock<Table>; 2] = [
-            LazyLock::new(Table::new::<2>),
-            LazyLock::new(Table::new::<3>),
-        ];
-        &TABLES[D - 2]
+    pub(crate) fn of<const D: usize>(kernel: Kernel) -> &'static Self {
+        static TABLES: [[OnceLock<Table>; 2]; 2] = [const { [const { OnceLock::new() }; 2] }; 2];
+        TABLES[D - 2][kernel as usize].get_or_init(|| Self::new::<D>(kernel))
     }
 
-    fn new<const D: usize>() -> Self {
+    fn new<const D: usize>(kernel: Kernel) -> Self {
         let row = |index: usize| {
             let plane = Plane::<D> {
                 direction: unit(0),
                 distance: index as f64 / Self::ROWS_PER_H,
             };
-            let sums = Moments::summed(&plane, |_| 1.0, &Vector::zeros());
+            let sums = Moments::summed(kernel, &plane, |_| 1.0, &Vector::zeros());
             [sums.fill, sums.gradient[0], sums.normal[0], sums.tangential]
         };
         Self {
@@ -168,11 +166,12 @@ impl Table {
     }
 
     #[inline]
-    fn row(&self, distance: f64) -> [f64; 4] {
+    fn row(&self, distance: f64, share: f64) -> [f64; 4] {
         let place = distance.clamp(0.0, REACH) * Self::ROWS_PER_H;
         let index = place as u32 as usize;
         let (low, high, part) = (self.rows[index], self.rows[index + 1], place - index as f64);
-        std::array::from_fn(|k| low[k] + part * (high[k] - low[k]))
+        let at = |k: usize| (low[k] + part * (high[k] - low[k])) * share;
+        [at(0), at(1), at(2), at(3)]
     }
 
     #[inline]
@@ -182,10 +181,8 @@ impl Table {
         share: f64,
         b: &Vector<D>,
     ) -> Moments<D> {
-        let ([fill, gradient, across, along], e) = (
-            self.row(plane.distance).map(|it| it * share),
-            plane.direction,
-        );
+        let ([fill, gradient, across, along], e) =
+            (self.row(plane.distance, share), plane.direction);
         Moments {
             fill,
             gradient: e * gradient,

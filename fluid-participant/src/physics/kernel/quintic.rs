@@ -1,28 +1,12 @@
-//! The quintic spline of Morris, Fox and Zhu (1997).
-//!
-//! W = σ w(q) / hᴰ with q = r / h and w = (3 − q)₊⁵ − 6 (2 − q)₊⁵ + 15 (1 − q)₊⁵.
-//! Its gradient is ∇ᵢW = −5 σ derivative(q) (xᵢ − xⱼ) / hᴰ⁺², with the scaled derivative −w′ / (5 q).
-
-use std::f64::consts::PI;
+//! The kernel of the paper's scheme: the quintic spline of Morris, Fox and Zhu (1997),
+//! w = (3 − q)₊⁵ − 6 (2 − q)₊⁵ + 15 (1 − q)₊⁵.
 
 use fearless_simd::prelude::*;
 
-use super::particles::{Lanes, Real, splat};
-
-/// The support radius, in smoothing lengths.
-pub(crate) const SUPPORT: f64 = 3.0;
+use crate::physics::particles::{Lanes, Real, splat};
 
 /// Added to q², so that a particle's pair with itself needs no branch.
 pub(crate) const SOFTENING: f64 = 1e-12;
-
-/// The normalisation σ.
-pub(crate) const fn sigma(dimensions: usize) -> f64 {
-    if dimensions == 2 {
-        7.0 / (478.0 * PI)
-    } else {
-        1.0 / (120.0 * PI)
-    }
-}
 
 #[inline]
 fn spline(q: f64, power: i32) -> f64 {
@@ -31,7 +15,7 @@ fn spline(q: f64, power: i32) -> f64 {
 }
 
 #[inline]
-pub(crate) fn value(q: f64) -> f64 {
+pub(super) fn value(q: f64) -> f64 {
     spline(q, 5)
 }
 
@@ -53,7 +37,7 @@ fn pieces<R: Real, S: Simd>(simd: S, q: Lanes<R, S>) -> [(Lanes<R, S>, Lanes<R, 
 }
 
 #[inline(always)]
-pub(crate) fn values<R: Real, S: Simd>(simd: S, q: Lanes<R, S>) -> Lanes<R, S> {
+pub(super) fn values<R: Real, S: Simd>(simd: S, q: Lanes<R, S>) -> Lanes<R, S> {
     let [a, b, c] = pieces::<R, S>(simd, q);
     (c.0 * c.1).mul_add(R::of(15.0), (b.0 * b.1).mul_add(R::of(-6.0), a.0 * a.1))
 }
@@ -67,10 +51,4 @@ pub(crate) fn derivatives<R: Real, S: Simd>(
 ) -> Lanes<R, S> {
     let [a, b, c] = pieces::<R, S>(simd, q);
     c.1.mul_add(R::of(15.0), b.1.mul_add(R::of(-6.0), a.1)) * (factor / q)
-}
-
-/// F in h Σ Vⱼ ∇W = −F Σ (Vⱼ / V₀) derivative(q) r, where V₀ is `volume` times hᴰ.
-#[inline(always)]
-pub(crate) fn gradient_factor(dimensions: usize, volume: f64) -> f64 {
-    5.0 * sigma(dimensions) * volume
 }
