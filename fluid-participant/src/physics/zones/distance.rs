@@ -12,6 +12,7 @@ pub(super) struct WallDistance<const D: usize> {
     /// Larger distances are given as this.
     range: f64,
     width: f64,
+    per_width: f64,
     /// The walls' nodes when the grid was sampled.
     nodes: Vec<Vector<D>>,
     pub bounds: Aabb<D>,
@@ -26,11 +27,17 @@ impl<const D: usize> WallDistance<D> {
             walls: walls.to_vec(),
             range,
             width,
+            per_width: width.recip(),
             nodes: Vec::new(),
             bounds: Aabb::around([]),
             counts: [0; D],
             values: Vec::new(),
         }
+    }
+
+    pub(super) fn around_walls(&self, all: &[Wall<D>]) -> Aabb<D> {
+        let boxes = self.walls.iter().map(|&index| all[index].surface.bounds());
+        boxes.fold(Aabb::around([]), |all, it| all.union(&it))
     }
 
     /// Samples the distance again if the walls have moved. Their spatial index must be up to date.
@@ -42,7 +49,7 @@ impl<const D: usize> WallDistance<D> {
         }
         self.nodes.clear();
         self.nodes.extend(nodes());
-        let around = Aabb::around(nodes().copied()).grown(self.range);
+        let around = self.around_walls(all).grown(self.range);
         let (width, range) = (self.width, self.range);
         for a in 0..D {
             let (low, high) = (domain.bounds.min[a], domain.bounds.max[a]);
@@ -81,30 +88,25 @@ impl<const D: usize> WallDistance<D> {
     }
 
     /// For a point of the domain.
-    #[inline]
+    #[inline(always)]
     pub(super) fn at(&self, x: &Vector<D>) -> f64 {
         if self.bounds.distance_squared(x) > self.width * self.width {
             return self.range;
         }
-        let (mut first, mut strides, mut parts) = (0, [1; D], [0.0; D]);
+        let (mut first, mut stride, mut strides, mut parts) = (0, 1, [0; D], [0.0; D]);
         for a in (0..D).rev() {
-            let place = ((x[a] - self.bounds.min[a]) / self.width).max(0.0);
-            let index = (place as usize).min(self.counts[a] - 2);
-            if a + 1 < D {
-                strides[a] = strides[a + 1] * self.counts[a + 1];
-            }
-            first += index * strides[a];
-            parts[a] = (place - index as f64).min(1.0);
+            let place = ((x[a] - self.bounds.min[a]) * self.per_width).max(0.0);
+            let index = (place as i32).min(self.counts[a] as i32 - 2);
+            first += index as usize * stride;
+            (strides[a], parts[a]) = (stride, (place - f64::from(index)).min(1.0));
+            stride *= self.counts[a];
         }
-        let corner = |bits: usize| {
-            let (index, weight) = (0..D).fold((first, 1.0), |(index, weight), a| {
-                match bits >> a & 1 == 1 {
-                    true => (index + strides[a], weight * parts[a]),
-                    false => (index, weight * (1.0 - parts[a])),
-                }
-            });
-            weight * f64::from(self.values[index])
-        };
-        (0..1 << D).map(corner).sum()
+        let lerp = |low: f64, high: f64, axis: usize| low + (high - low) * parts[axis];
+        let on_edge = |at: usize| lerp(self.values[at].into(), self.values[at + 1].into(), D - 1);
+        let on_face = |at: usize| lerp(on_edge(at), on_edge(at + strides[D - 2]), D - 2);
+        match D {
+            2 => on_face(first),
+            _ => lerp(on_face(first), on_face(first + strides[0]), 0),
+        }
     }
 }

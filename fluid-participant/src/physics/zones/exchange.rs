@@ -5,9 +5,9 @@ use serde::{Deserialize, Serialize};
 
 use super::parents::{Record, Track, share_with_all};
 use super::{Buckets, FORCED_LAYER, Nest};
-use crate::physics::kernel::SUPPORT;
+use crate::physics::kernel::polynomial::SUPPORT;
 use crate::physics::model::Model;
-use crate::physics::particles::{Kind, Particle, Particles, Real};
+use crate::physics::particles::{Block, CLUSTER, Kind, Particle, Particles, Real};
 use crate::physics::progress::Progress;
 use crate::physics::zone::child_offset;
 
@@ -275,24 +275,26 @@ impl<const D: usize> Nest<D> {
         candidates.clear();
         slots.clear();
         let reach = MATCH_RADIUS + REFILLED.end * f64::from(self.tally.surplus < 0);
-        for (slot, depth) in self
-            .region
-            .depths(&particles.position, f64::NEG_INFINITY..reach - FORCED_LAYER)
-        {
-            match particles.kind.at(slot) {
-                Kind::Guard => particles.kind.set(slot, Kind::Empty),
-                Kind::Fluid => {
-                    let (position, depth) = (particles.position.vector(slot), depth + FORCED_LAYER);
-                    if depth < reach {
-                        slots.push(slot as u32);
-                        candidates.push(Candidate {
-                            position,
-                            depth,
-                            phase: particles.phase.or_first(slot).into(),
-                        });
-                    }
+        for cluster in 0..particles.clusters() {
+            let (Block([kinds]), position) =
+                (&mut particles.kind[cluster], &particles.position[cluster]);
+            for kind in kinds.iter_mut().filter(|it| **it == Kind::Guard) {
+                *kind = Kind::Empty;
+            }
+            if !kinds.contains(&Kind::Fluid) {
+                continue;
+            }
+            let depths = (self.region).depths(position, f64::NEG_INFINITY..reach - FORCED_LAYER);
+            for lane in 0..CLUSTER {
+                let (slot, depth) = (cluster * CLUSTER + lane, depths[lane] + FORCED_LAYER);
+                if kinds[lane] == Kind::Fluid && depth < reach {
+                    slots.push(slot as u32);
+                    candidates.push(Candidate {
+                        position: position.vector(lane),
+                        depth,
+                        phase: particles.phase.or_first(slot).into(),
+                    });
                 }
-                _ => {}
             }
         }
         let first = share_with_all(model.ranks, candidates);

@@ -8,7 +8,7 @@ use super::restriction::{OVERLAP, Restriction};
 use crate::physics::boundaries::Wall;
 use crate::physics::boundaries::sliding::Projections;
 use crate::physics::model::Model;
-use crate::physics::particles::{Derived, ForceParts, Kind, Particles, Real};
+use crate::physics::particles::{CLUSTER, Derived, ForceParts, Kind, Particles, Real};
 use crate::physics::progress::Progress;
 
 /// The depths between which a parent is a donor, in the child's h. They leave room for the 2 h by which
@@ -81,16 +81,19 @@ impl<const D: usize> Nest<D> {
         self.is_outdated = true;
         self.donor_slots.clear();
         self.covered_slots.clear();
-        for (slot, depth) in self.region.depths(&parents.position, DONORS) {
-            let kind = parents.kind.at(slot);
-            if !matches!(kind, Kind::Fluid | Kind::Buffer(_)) {
-                continue;
-            }
-            if DONORS.contains(&depth) {
-                self.donor_slots.push(slot as u32);
-            }
-            if depth > COVERED && kind == Kind::Fluid {
-                self.covered_slots.push(slot as u32);
+        for (cluster, position) in parents.position.iter().enumerate() {
+            let depths = self.region.depths(position, DONORS);
+            for lane in (0..CLUSTER).filter(|&lane| depths[lane] >= DONORS.start) {
+                let (slot, kind) = (
+                    (cluster * CLUSTER + lane) as u32,
+                    parents.kind[cluster].0[0][lane],
+                );
+                if depths[lane] < DONORS.end && matches!(kind, Kind::Fluid | Kind::Buffer(_)) {
+                    self.donor_slots.push(slot);
+                }
+                if depths[lane] > COVERED && kind == Kind::Fluid {
+                    self.covered_slots.push(slot);
+                }
             }
         }
     }

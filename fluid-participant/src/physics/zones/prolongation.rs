@@ -60,15 +60,19 @@ impl<const D: usize> Nest<D> {
     ) {
         let (Forced { links, nearest }, lag) = (&mut self.forced, self.time - time);
         let is_real = |kind: Kind| kind.is_fluid() && kind != Kind::Guard;
+        let per_area = model.h.powi(-2);
         nearest.clear();
-        nearest.extend(
-            self.region
-                .depths(&particles.position, 0.0..0.0)
-                .map(|(slot, depth)| {
-                    let is_forced = depth < 0.0 && is_real(particles.kind.at(slot));
-                    (if is_forced { f32::INFINITY } else { -1.0 }, NONE)
-                }),
-        );
+        for (position, kind) in particles.position.iter().zip(&particles.kind[..]) {
+            let real = kind.lanes(is_real);
+            let depths = match real {
+                0 => [0.0; CLUSTER],
+                _ => self.region.depths(position, 0.0..0.0),
+            };
+            nearest.extend((0..CLUSTER).map(|lane| {
+                let is_forced = depths[lane] < 0.0 && real >> lane & 1 == 1;
+                (if is_forced { f32::INFINITY } else { -1.0 }, NONE)
+            }));
+        }
         for (donor, index) in self.donors.iter().zip(0..) {
             let x = neighbours.grid.image(&donor.track.before(lag));
             if !(-FORCED_LAYER - DONOR_RADIUS..DONOR_RADIUS).contains(&self.region.depth(&x)) {
@@ -82,7 +86,7 @@ impl<const D: usize> Nest<D> {
                         run.clone().zip(&mut nearest[run]).filter(|it| it.1.0 > 0.0)
                     {
                         let offset = model.domain.shortest(particles.position.vector(slot) - x);
-                        let square = (offset / model.h).norm_squared();
+                        let square = offset.norm_squared() * per_area;
                         let is_other =
                             f64::from(particles.phase.or_first(slot)) != donor.track.phase;
                         let cost = (square + OTHER_PHASE * f64::from(is_other)) as f32;

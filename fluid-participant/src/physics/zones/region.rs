@@ -10,7 +10,7 @@ use crate::physics::aperture::Aperture;
 use crate::physics::boundaries::Wall;
 use crate::physics::boundaries::openings::HOUSING_LAYERS;
 use crate::physics::model::{Domain, Model};
-use crate::physics::particles::{CLUSTER, Field};
+use crate::physics::particles::{Block, CLUSTER, per_lane};
 use crate::physics::zone::Place;
 
 /// Depths are exact from minus this to this, in h, and keep their sign beyond.
@@ -25,15 +25,17 @@ const NESTING: f64 = 4.0;
 const BEFORE_OPENINGS: f64 = 3.0;
 
 #[derive(Clone)]
-enum Part<const D: usize> {
-    Box {
-        centre: Vector<D>,
-        half: Vector<D>,
-    },
-    NearWalls {
-        grid: WallDistance<D>,
-        distance: f64,
-    },
+struct Cuboid<const D: usize> {
+    centre: Vector<D>,
+    half: Vector<D>,
+}
+
+#[derive(Clone)]
+struct NearWalls<const D: usize> {
+    grid: WallDistance<D>,
+    distance: f64,
+    /// Whether a box holds all of it, as the walls now stand.
+    is_hidden: bool,
 }
 
 #[derive(Clone)]
@@ -41,7 +43,9 @@ pub(crate) struct Region<const D: usize> {
     domain: Domain<D>,
     /// Of its level.
     pub h: f64,
-    parts: Vec<Part<D>>,
+    per_h: f64,
+    boxes: Vec<Cuboid<D>>,
+    near_walls: Vec<NearWalls<D>>,
     /// With the depth of each one's buffer zone. They keep the domain's spacing.
     apertures: Vec<(Aperture<D>, f64)>,
     /// From them.
@@ -60,7 +64,8 @@ impl<const D: usize> Region<D> {
         let h_of = |level: u32| root.h / f64::from(1 << level);
         let nesting = |from: u32, to: u32| (from..to).map(|it| NESTING * h_of(it)).sum::<f64>();
         let (h, bounds) = (h_of(level), root.domain.bounds);
-        let part = |place: &Place<D>, growth: f64| match place {
+        let (mut boxes, mut near_walls) = (Vec::new(), Vec::new());
+        let mut add = |place: &Place<D>, growth: f64| match place {
             Place::Box(corners) => {
                 let mut own = Aabb::around(*corners).grown(growth);
                 // A rim needs room for its layers. Where it has none, the zone goes on to the side.
@@ -81,24 +86,27 @@ impl<const D: usize> Region<D> {
                         own.max[a] = bounds.max[a] + beyond;
                     }
                 }
-                Part::Box {
+                boxes.push(Cuboid {
                     centre: own.centre(),
                     half: 0.5 * own.size(),
-                }
+                });
             }
-            Place::NearWalls { walls, distance } => Part::NearWalls {
+            Place::NearWalls { walls, distance } => near_walls.push(NearWalls {
                 grid: WallDistance::new(walls, distance + growth + EXACT_DEPTH * h, 2.0 * h),
                 distance: distance + growth,
-            },
+                is_hidden: false,
+            }),
         };
-        let zones = root.zones.iter().filter(|zone| zone.level >= level);
+        for zone in root.zones.iter().filter(|zone| zone.level >= level) {
+            add(&zone.place, nesting(level, zone.level));
+        }
         let openings = root.openings.iter();
         let mut region = Self {
             domain: root.domain,
             h,
-            parts: zones
-                .map(|zone| part(&zone.place, nesting(level, zone.level)))
-                .collect(),
+            per_h: h.recip(),
+            boxes,
+            near_walls,
             apertures: openings
                 .map(|it| (it.aperture.clone(), HOUSING_LAYERS * it.layer))
                 .collect(),
@@ -110,28 +118,36 @@ impl<const D: usize> Region<D> {
 
     /// Moves the zones to where their walls are. Those walls' spatial index must be up to date.
     pub(crate) fn follow(&mut self, walls: &[Wall<D>]) {
-        for part in &mut self.parts {
-            if let Part::NearWalls { grid, .. } = part {
-                grid.follow(&self.domain, walls);
+        for part in &mut self.near_walls {
+            let reach = part.grid.around_walls(walls).grown(part.distance);
+            let holds = |it: &Cuboid<D>| {
+                let farthest = (reach.max - it.centre).sup(&(it.centre - reach.min));
+                farthest <= it.half
+            };
+            part.is_hidden = self.boxes.iter().any(holds);
+            if !part.is_hidden {
+                part.grid.follow(&self.domain, walls);
             }
         }
     }
 
+    fn shown(&self) -> impl Iterator<Item = &NearWalls<D>> {
+        self.near_walls.iter().filter(|it| !it.is_hidden)
+    }
+
     /// How far inside `x` is, in h. It is negative outside.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn depth(&self, x: &Vector<D>) -> f64 {
         let (x, mut depth) = (self.domain.wrap(*x), f64::NEG_INFINITY);
-        for part in &self.parts {
-            let own = match part {
-                Part::Box { centre, half } => {
-                    let offset = self.domain.shortest(x - centre);
-                    (0..D)
-                        .map(|a| half[a] - offset[a].abs())
-                        .fold(f64::INFINITY, least)
-                }
-                Part::NearWalls { grid, distance } => distance - grid.at(&x),
-            };
-            depth = if own > depth { own } else { depth };
+        for Cuboid { centre, half } in &self.boxes {
+            let (offset, mut own) = (self.domain.shortest(x - centre), f64::INFINITY);
+            for a in 0..D {
+                own = least(own, half[a] - offset[a].abs());
+            }
+            depth = -least(-depth, -own);
+        }
+        for part in self.shown() {
+            depth = -least(-depth, part.grid.at(&x) - part.distance);
         }
         depth = least(depth, EXACT_DEPTH * self.h);
         for (aperture, buffer) in &self.apertures {
@@ -150,41 +166,25 @@ impl<const D: usize> Region<D> {
                 depth = depth.min(distance - self.clearance);
             }
         }
-        depth / self.h
+        depth * self.per_h
     }
 
-    /// Each slot with its depth. One that is outside `exact` may be given any depth on the same side.
-    pub(super) fn depths(
-        &self,
-        positions: &Field<f64, D>,
-        exact: Range<f64>,
-    ) -> impl Iterator<Item = (usize, f64)> {
-        positions
-            .iter()
-            .enumerate()
-            .flat_map(move |(cluster, block)| {
-                let (centre, spread) = block.ball();
-                let (middle, spread) = (self.depth(&centre), spread / self.h);
-                let is_far = middle - spread > exact.end || middle + spread < exact.start;
-                (0..CLUSTER).map(move |lane| {
-                    let depth = if is_far {
-                        middle
-                    } else {
-                        self.depth(&block.vector(lane))
-                    };
-                    (cluster * CLUSTER + lane, depth)
-                })
-            })
+    /// The depths of a cluster's lanes. One that is outside `exact` may be given any depth on the same side.
+    pub(super) fn depths(&self, position: &Block<f64, D>, exact: Range<f64>) -> [f64; CLUSTER] {
+        let (centre, spread) = position.ball();
+        let (middle, spread) = (self.depth(&centre), spread * self.per_h);
+        if middle - spread > exact.end || middle + spread < exact.start {
+            return [middle; CLUSTER];
+        }
+        per_lane(|lane| self.depth(&position.vector(lane)))
     }
 
     /// A box around the level's fluid particles. It may reach beyond the domain.
     pub(crate) fn bounds(&self) -> Aabb<D> {
-        let boxes = self.parts.iter().map(|part| match part {
-            Part::Box { centre, half } => {
-                Aabb::around([centre - half, centre + half]).grown(FORCED_LAYER * self.h)
-            }
-            Part::NearWalls { grid, .. } => grid.bounds,
+        let boxes = self.boxes.iter().map(|Cuboid { centre, half }| {
+            Aabb::around([centre - half, centre + half]).grown(FORCED_LAYER * self.h)
         });
+        let boxes = boxes.chain(self.shown().map(|it| it.grid.bounds));
         boxes.fold(Aabb::around([]), |all, it| all.union(&it))
     }
 }

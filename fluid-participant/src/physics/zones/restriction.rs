@@ -39,6 +39,7 @@ impl<const D: usize> Nest<D> {
         particles: &Particles<R, D>,
     ) {
         self.restriction.links.clear();
+        let per_area = model.h.powi(-2);
         for (track, index) in self.covered.iter().zip(0..) {
             let aside = Vector::from_fn(|a, _| ASIDE[a] * model.h);
             let x = neighbours
@@ -53,7 +54,7 @@ impl<const D: usize> Nest<D> {
                 .for_each_run(&place, RADIUS * model.h, |run| {
                     for slot in run {
                         let offset = model.domain.shortest(particles.position.vector(slot) - x);
-                        let square = offset.norm_squared() / (model.h * model.h);
+                        let square = offset.norm_squared() * per_area;
                         if square >= best.0.min(RADIUS * RADIUS) {
                             continue;
                         }

@@ -48,6 +48,26 @@ impl<const D: usize> Share<'_, D> {
         self.of_wall(&projection.closest.point, &-projection.plane.direction)
     }
 
+    /// This level's part of the load of all projections of a cluster, if that is the same for each.
+    pub(crate) fn of_all(&self, projections: &[Projection<D>]) -> Option<f64> {
+        if self.own.is_none() && self.finer.is_none() {
+            return Some(1.0);
+        }
+        let middle = projections.get(projections.len() / 2)?.closest.point;
+        let squares = projections
+            .iter()
+            .map(|it| (it.closest.point - middle).norm_squared());
+        let spread = squares.fold(0.0, f64::max).sqrt();
+        let part = |it: &Region<D>| {
+            // Between the nodes of its grid, a depth may be steeper than a distance is.
+            let margin = (spread / it.h + OFF_WALL) * (D as f64).sqrt();
+            let depth = it.depth(&middle);
+            let [least, most] = [HAND_OVER.at(depth - margin), HAND_OVER.at(depth + margin)];
+            (least == most).then_some(least)
+        };
+        Some(self.own.map_or(Some(1.0), part)? - self.finer.map_or(Some(0.0), part)?)
+    }
+
     /// Whether this level has the whole load at a point of a wall, whichever way that faces.
     pub(crate) fn has_all(&self, point: &Vector<D>) -> bool {
         self.own
