@@ -69,6 +69,9 @@ pub(crate) fn run<R: Real, const D: usize>(
             &mut session.recorder.warnings.symptoms,
         )?;
         session.recorder.add_contact(contact.loads(), length);
+        if let Some(tips) = contact.tips() {
+            (session.recorder.warnings).watch_tips(&session.simulation, tips, coupling.run());
+        }
         session
             .recorder
             .record(&mut session.simulation, coupling.run())?;

@@ -1,6 +1,7 @@
 //! Warns when the flow first leaves the method's range.
 
 use glissade_coupling::Run;
+use glissade_geometry::Vector;
 
 use super::wall_warnings::WallWarnings;
 use crate::failure::{LARGEST_DENSITY_ERROR, LARGEST_MACH, Scene, Symptoms};
@@ -19,6 +20,7 @@ pub(crate) struct Warnings<const D: usize> {
     pub symptoms: Symptoms,
     walls: Option<WallWarnings<D>>,
     has_undefined_scalar: bool,
+    have_tips_met: bool,
 }
 
 impl<const D: usize> Warnings<D> {
@@ -27,6 +29,7 @@ impl<const D: usize> Warnings<D> {
             symptoms: Symptoms::default(),
             walls: WallWarnings::new(&simulation.model, &simulation.walls),
             has_undefined_scalar: false,
+            have_tips_met: false,
         }
     }
 
@@ -37,6 +40,30 @@ impl<const D: usize> Warnings<D> {
             self.symptoms.walls_have_crossed |=
                 walls.watch(&simulation.walls, simulation.progress.time, run);
         }
+    }
+
+    /// The sharp tips of two `walls` hold each other at `place`.
+    pub(crate) fn watch_tips<R: Real>(
+        &mut self,
+        simulation: &Simulation<R, D>,
+        (walls, place): ([usize; 2], Vector<D>),
+        run: &mut Run,
+    ) {
+        if std::mem::replace(&mut self.have_tips_met, true) {
+            return;
+        }
+        let [a, b] = walls.map(|it| &simulation.walls[it].name);
+        let walls = if a == b {
+            format!("`{a}`")
+        } else {
+            format!("`{a}` and `{b}`")
+        };
+        run.warn(format!(
+            "two sharp tips of {walls} meet head on at {}, t = {:.6}; they are taken to flatten on each other \
+             and hold, though real ones may slip past: give them their true rounding if that matters",
+            show(&place),
+            simulation.progress.time
+        ));
     }
 
     pub(super) fn watch_flow<R: Real>(

@@ -104,7 +104,12 @@ fn a_sphere_comes_to_rest_on_the_floor() {
 fn two_tips_meet_on_the_centre_line() {
     let case = case("leaflets");
     case.edit(TOML, "t/0.2", "t/0.02");
-    let case = tight(case, "--spacing 0.001 --end-time 0.04 --backend embedded");
+    let case = tight(case, "--spacing 0.001 --end-time 0.08 --backend embedded");
+    let warnings = case.summary("fluid-sph")["warnings"].to_string();
+    assert!(
+        warnings.contains("two sharp tips of `leaflet`"),
+        "{warnings}"
+    );
     let rise = case.column(PROBES, "uy").into_iter().fold(0.0, f64::max);
     assert!(rise > 0.0011 && rise < 0.0014, "{rise}");
 }

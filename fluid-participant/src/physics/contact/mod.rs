@@ -11,6 +11,7 @@ mod scene;
 mod search;
 #[cfg(test)]
 mod tests;
+mod tips;
 
 use glissade_geometry::Vector;
 use serde::{Deserialize, Serialize};
@@ -89,6 +90,13 @@ impl<const D: usize> Contact<D> {
     /// The mean force of contact on each wall in the last trial.
     pub(crate) fn loads(&self) -> &[Load<D>] {
         &self.loads
+    }
+
+    /// Two walls whose tips hold each other after the last accepted window, and the place.
+    pub(crate) fn tips(&self) -> Option<([usize; 2], Vector<D>)> {
+        let pair = self.history.pairs.iter().find(|it| it.tips.is_some())?;
+        let place = self.scene.domain.wrap(pair.point.place(&self.scene).point);
+        Some(([pair.point.wall, pair.wall], place))
     }
 
     /// Finds the forces in a window that ends at the time `end`, by which the coupled `walls` have come to

@@ -1,6 +1,6 @@
 //! A wall as contact sees it: where it is, and where it was at the start.
 
-use glissade_geometry::Vector;
+use glissade_geometry::{Facet, Vector};
 
 use crate::physics::boundaries::{ClosestPoint, Motion, Wall};
 use crate::physics::model::Model;
@@ -16,6 +16,8 @@ pub(super) struct Obstacle<const D: usize> {
     start: Option<Wall<D>>,
     /// The connected piece of each facet.
     pub pieces: Vec<u32>,
+    /// The facets at each node.
+    around: Vec<Vec<u32>>,
 }
 
 /// Whether `offset` from a wall points straight against `normal`.
@@ -34,7 +36,14 @@ impl<const D: usize> Obstacle<D> {
             start.surface.refit();
             start
         });
+        let mut around = vec![Vec::new(); wall.surface.nodes().len()];
+        for (nodes, facet) in wall.surface.facets().iter().zip(0..) {
+            nodes
+                .iter()
+                .for_each(|&node| around[node as usize].push(facet));
+        }
         Self {
+            around,
             wall: wall.clone(),
             start,
             pieces: wall.surface.pieces(),
@@ -54,6 +63,24 @@ impl<const D: usize> Obstacle<D> {
         }
     }
 
+    /// A `direction` that has turned with a facet since its nodes were at `earlier`.
+    pub(super) fn turned(
+        &self,
+        facet: u32,
+        earlier: &[Vector<D>],
+        direction: &Vector<D>,
+    ) -> Vector<D> {
+        if !self.wall.moves() {
+            return *direction;
+        }
+        let surface = &self.wall.surface;
+        let before = Facet(surface.facets()[facet as usize].map(|node| earlier[node as usize]));
+        let (now, gradients) = (surface.facet(facet), before.gradients());
+        let along = (0..D).map(|a| (now.0[a] - now.0[0]) * gradients[a].dot(direction));
+        let across = before.area_normal().normalize().dot(direction);
+        along.sum::<Vector<D>>() + self.normal(facet) * across
+    }
+
     /// Where the material at `foot` was at the start.
     pub(super) fn origin(&self, foot: &ClosestPoint<D>) -> Vector<D> {
         foot.point - self.travel(foot, self.start().surface.nodes())
@@ -63,6 +90,22 @@ impl<const D: usize> Obstacle<D> {
     pub(super) fn normal(&self, facet: u32) -> Vector<D> {
         let normal = self.wall.surface.facet(facet).area_normal();
         normal.try_normalize(0.0).unwrap_or_else(Vector::zeros)
+    }
+
+    /// The facets that hold a point: several, if it lies on an edge or a corner.
+    pub(super) fn facets_at(&self, at: &ClosestPoint<D>) -> impl Iterator<Item = u32> {
+        let facets = self.wall.surface.facets();
+        let corners = facets[at.facet as usize].into_iter().zip(at.weights);
+        let nodes = corners.filter(|it| it.1 > 0.0).map(|it| it.0);
+        let near = nodes
+            .clone()
+            .take(1)
+            .flat_map(|node| &self.around[node as usize]);
+        near.copied().filter(move |&facet| {
+            nodes
+                .clone()
+                .all(|node| facets[facet as usize].contains(&node))
+        })
     }
 
     /// How far `x` was in front of one piece at the start. It is infinite beyond `radius`.

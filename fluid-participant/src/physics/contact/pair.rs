@@ -6,6 +6,7 @@ use serde::{Deserialize, Serialize};
 use super::law::{Grip, Law, Touch};
 use super::obstacle::is_behind;
 use super::scene::{PLAY, RANGE, Scene};
+use super::tips::Tips;
 use crate::physics::boundaries::{ClosestPoint, Load};
 
 /// A gap shrinks by no more than the point travels, but for the turning of the wall. One that seems to
@@ -38,6 +39,9 @@ pub(super) struct Pair<const D: usize> {
     /// Negative once the point has passed the wall.
     pub gap: f64,
     pub grip: Grip<D>,
+    /// If it began as a meeting of two tips, which still hold each other.
+    #[serde(default)]
+    pub tips: Option<Tips<D>>,
 }
 
 /// The window that is being tried.
@@ -112,6 +116,7 @@ impl<const D: usize> Pair<D> {
             normal,
             gap,
             grip: Grip::none(),
+            tips: None,
             ..*self
         };
         let Some(onset) = (gap < RANGE * scene.h)
@@ -120,6 +125,20 @@ impl<const D: usize> Pair<D> {
         else {
             return Some(next);
         };
+        // What a trial finds of tips holds from the next window on, so the force is continuous in the trial.
+        if gap < onset {
+            next.tips = match &self.tips {
+                Some(tips) => {
+                    let turned = places.map(|(wall, at)| {
+                        scene.obstacles[wall].turned(at.facet, &window.earlier[wall], &tips.normal)
+                    });
+                    tips.advanced(turned, &(moves[0] - moves[1]), &normal, scene.h)
+                }
+                None if self.gap >= onset => Tips::meeting(scene, places, &normal, gap),
+                None => None,
+            };
+        }
+        let normal = self.tips.map_or(normal, |tips| tips.normal);
         let belts = [(ours, &own), (theirs, &foot)].map(|(wall, at)| {
             let velocity = wall.surface_velocity.as_ref();
             velocity.map_or(Vector::zeros(), |it| it.at(&at.point, window.end))

@@ -266,6 +266,7 @@ impl<const D: usize> Search<'_, D> {
             normal,
             gap,
             grip: Grip::none(),
+            tips: None,
         })
     }
 }

@@ -6,7 +6,7 @@
 
 use glissade_geometry::Vector;
 
-use super::Projection;
+use super::{Plane, Projection};
 use crate::physics::boundaries::{ClosestPoint, Context};
 use crate::physics::particles::CLUSTER;
 use crate::physics::ramp::Ramp;
@@ -157,6 +157,17 @@ pub(super) fn find_seals<const D: usize>(context: &Context<D>, projections: &mut
             (nearest.is_sealed, other.is_sealed) = (true, true);
         }
     }
+}
+
+/// The plane across the gap through the line in which the tangent planes of a particle's two nearest
+/// sealed walls meet. A depth behind it is not to scale.
+pub(super) fn throat<const D: usize>(projections: &[Projection<D>]) -> Option<Plane<D>> {
+    let mut sealed = projections.iter().filter(|it| it.is_sealed);
+    let (a, b) = (sealed.next()?.plane, sealed.next()?.plane);
+    Some(Plane {
+        direction: a.direction + b.direction,
+        distance: a.distance + b.distance,
+    })
 }
 
 fn is_sealed<const D: usize>(context: &Context<D>, projections: [&Projection<D>; 2]) -> bool {

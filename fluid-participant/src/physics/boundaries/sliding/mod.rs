@@ -35,7 +35,7 @@ pub(crate) struct Projections<const D: usize> {
     pub clusters: Vec<Option<Box<NearWall<D>>>>,
     #[expect(clippy::vec_box, reason = "the boxes move between here and `clusters`")]
     unused: Mutex<Vec<Box<NearWall<D>>>>,
-    thin_planes: Vec<(u32, Plane<D>)>,
+    thin_planes: Vec<(u32, screen::Screen<D>)>,
 }
 
 impl<const D: usize> Projections<D> {

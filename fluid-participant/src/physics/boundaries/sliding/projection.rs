@@ -24,6 +24,8 @@ pub(crate) struct Projection<const D: usize> {
     pub lane: u8,
     /// Whether there may be fluid right behind the wall.
     pub thin: bool,
+    /// Whether that is because the wall has a wet back, and not only because of a seal.
+    pub(super) is_plate: bool,
     /// Whether its wall closes on another nearby. See `gaps`.
     pub is_sealed: bool,
     pub gap: Gap,
@@ -170,7 +172,7 @@ pub(super) fn measure<const D: usize>(
             };
             let cut = Moments {
                 area: flat.area,
-                ..Moments::summed(plane, weight, &b)
+                ..Moments::summed(context.model.scheme.kernel(), plane, weight, &b)
             };
             // At an interface the second moments also say how full the support is.
             if context.model.has_interface() {
@@ -193,6 +195,7 @@ impl<const D: usize> Projection<D> {
         Self {
             lane: lane as u8,
             thin: false,
+            is_plate: false,
             is_sealed: false,
             gap: Gap::NONE,
             near_corner: false,

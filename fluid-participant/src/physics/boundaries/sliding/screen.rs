@@ -2,12 +2,41 @@
 
 use glissade_geometry::Vector;
 
-use super::NearWall;
 use super::lattice::Plane;
+use super::{NearWall, Projection, gaps};
 use crate::physics::boundaries::openings::HOUSING_LAYERS;
 use crate::physics::model::{Model, Setting};
 use crate::physics::neighbours::Lists;
 use crate::physics::particles::{CLUSTER, Real, State};
+
+/// What a projection hides from its particle.
+#[derive(Clone, Copy)]
+pub(super) struct Screen<const D: usize> {
+    plane: Plane<D>,
+    /// A seal hides only what lies beyond its throat. Fluid around a corner on the same side stays in sight.
+    throat: Option<Plane<D>>,
+}
+
+impl<const D: usize> Screen<D> {
+    /// `all` are the projections of its particle.
+    fn new(projection: &Projection<D>, all: &[Projection<D>]) -> Self {
+        Self {
+            plane: projection.plane,
+            throat: (!projection.is_plate).then(|| gaps::throat(all)).flatten(),
+        }
+    }
+
+    fn faces(&self, other: &Self) -> bool {
+        match (&self.throat, &other.throat) {
+            (Some(ours), Some(theirs)) => ours.direction.dot(&theirs.direction) < 0.0,
+            _ => self.plane.direction.dot(&other.plane.direction) < 0.0,
+        }
+    }
+
+    fn hides(&self, offset: &Vector<D>) -> bool {
+        self.plane.depth(offset) > 0.0 && self.throat.is_none_or(|it| it.depth(offset) > 0.0)
+    }
+}
 
 /// Moves each neighbour that is hidden from some lanes out of its list and into `screened`.
 ///
@@ -19,16 +48,17 @@ pub(super) fn screen_thin_walls<R: Real, const D: usize>(
     state: State<R, D>,
     near: &mut [Option<Box<NearWall<D>>>],
     neighbours: &mut Lists,
-    planes: &mut Vec<(u32, Plane<D>)>,
+    planes: &mut Vec<(u32, Screen<D>)>,
 ) {
     let position = state.position;
     planes.clear();
     for (cluster, near) in near.iter().enumerate() {
-        let thin = near
-            .iter()
-            .flat_map(|near| &near.projections)
-            .filter(|projection| projection.thin);
-        planes.extend(thin.map(|c| ((cluster * CLUSTER) as u32 + u32::from(c.lane), c.plane)));
+        let projections = near.as_ref().map_or(&[][..], |near| &near.projections);
+        for all in projections.chunk_by(|a, b| a.lane == b.lane) {
+            let slot = (cluster * CLUSTER) as u32 + u32::from(all[0].lane);
+            let thin = all.iter().filter(|projection| projection.thin);
+            planes.extend(thin.map(|it| (slot, Screen::new(it, all))));
+        }
     }
     for own in planes.chunk_by(|a, b| a.0 as usize / CLUSTER == b.0 as usize / CLUSTER) {
         let cluster = own[0].0 as usize / CLUSTER;
@@ -39,13 +69,10 @@ pub(super) fn screen_thin_walls<R: Real, const D: usize>(
             let first = planes.partition_point(|&(slot, _)| slot < j);
             let mut seen_by = u16::MAX;
             for (_, theirs) in planes[first..].iter().take_while(|&&(slot, _)| slot == j) {
-                for (i, ours) in own
-                    .iter()
-                    .filter(|(_, ours)| ours.direction.dot(&theirs.direction) < 0.0)
-                {
+                for (i, ours) in own.iter().filter(|(_, ours)| ours.faces(theirs)) {
                     let offset = position.vector(j as usize) - position.vector(*i as usize);
                     let offset = model.domain.shortest(offset) / model.h;
-                    if ours.depth(&offset) > 0.0 && theirs.depth(&-offset) > 0.0 {
+                    if ours.hides(&offset) && theirs.hides(&-offset) {
                         seen_by &= !(1 << (*i as usize % CLUSTER));
                     }
                 }

@@ -10,7 +10,6 @@ use super::projection::{Projection, measure};
 use super::{corners, gaps, holes};
 use crate::physics::boundaries::wall::on_shape;
 use crate::physics::boundaries::{Context, Method, Wall};
-use crate::physics::kernel::SUPPORT;
 use crate::physics::particles::{Block, CLUSTER, Kind};
 
 /// How far a particle may be inside the staircase of an Adami wall before it has leaked, in h.
@@ -104,7 +103,11 @@ impl<const D: usize> Context<'_, D> {
                     let image = projection
                         .wall(self)
                         .image(domain, &self.model.within_openings(&x));
-                    corners::look_ahead(self, projection, reach - SUPPORT);
+                    corners::look_ahead(
+                        self,
+                        projection,
+                        reach - self.model.scheme.kernel().support(),
+                    );
                     projection.area_correction += area_correction(self, projection, &image);
                 }
                 measure(self, &x, &mut projections);
@@ -229,9 +232,11 @@ impl<const D: usize> Context<'_, D> {
                 .find(|c| c.plane.depth(&offset) > -margin)
             {
                 let opposite = nearer.plane.direction.dot(&projection.plane.direction) > 0.5;
-                nearer.thin |= opposite && nearer.plane.depth(&offset) > 1e-9;
+                nearer.is_plate |= opposite && nearer.plane.depth(&offset) > 1e-9;
+                nearer.thin |= nearer.is_plate;
             } else {
-                projection.thin = projection.wall(self).two_sided || projection.is_sealed;
+                projection.is_plate = projection.wall(self).two_sided;
+                projection.thin = projection.is_plate || projection.is_sealed;
                 projections[kept] = projection;
                 kept += 1;
             }
