@@ -113,7 +113,7 @@ pub(super) fn build<const D: usize>(
     model.rheology.laws = (entries.zip(model.fluids()))
         .map(|((table, laws), fluid)| law(file, root, &table, &laws, fluid))
         .collect::<Result<_, _>>()?;
-    model.rheology.has_stress_jump = model.surface_tension.is_some();
+    model.rheology.has_stress_jump = model.surface_tension.is_some() && !root.phase.is_empty();
     model.rheology.thickenings = scalars::thickenings(file, root)?;
     model.rheology.smagorinsky = (root.smagorinsky.as_ref())
         .map(|entry| eddy_constant(file, root, entry, model))

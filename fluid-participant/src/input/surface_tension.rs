@@ -36,18 +36,19 @@ pub(super) fn build(file: &TomlFile, root: &Root) -> Result<Option<f64>, InputEr
 }
 
 impl<const D: usize> Case<D> {
-    /// Refuses a tension unless the filled `model` has two fluids and no empty space.
+    /// Refuses a tension unless the filled `model` has one kind of interface: between two fluids, or a
+    /// free surface.
     pub(super) fn check_tension(&self, model: &Model<D>) -> Result<(), InputError> {
         let (cause, remedy) = match (model.other_fluids.len(), model.has_surface) {
             _ if model.surface_tension.is_none() => return Ok(()),
-            (1, false) => return Ok(()),
+            (1, false) | (0, true) => return Ok(()),
             (_, true) => (
-                "surface tension acts between two fluids, and not at a free surface",
-                "fill the empty space with air, as the one [[phase]], and give it this fluid's `sound_speed`",
+                "one tension cannot act both between fluids and at a free surface",
+                "remove each [[phase]], or let two fluids fill the domain",
             ),
             _ => (
-                "surface tension acts between exactly two fluids",
-                "give one [[phase]], or remove `surface_tension`",
+                "surface tension acts at a free surface, or between exactly two fluids",
+                "give [fluid] a `region`, give one [[phase]], or remove `surface_tension`",
             ),
         };
         let error = self.file.error_at_key("fluid.surface_tension", cause);

@@ -1,8 +1,8 @@
-//! Drops in another fluid. Slip walls are their planes of symmetry.
+//! Drops in another fluid, and in empty space. Slip walls are their planes of symmetry.
 
 use std::f64::consts::PI;
 
-use glissade_system_tests::samples::{TOML, alone, finished};
+use glissade_system_tests::samples::{TOML, alone, finished, output};
 use glissade_system_tests::{Case, run};
 
 use crate::{assert_restart_changes_no_bit, assert_within, last_frame, mean_since};
@@ -22,13 +22,26 @@ fn drop(end_time: f64, floor: &str) -> Case {
     ))
 }
 
+/// The same drop with a free surface, and viscous enough to settle as soon.
+fn bare_drop(end_time: f64, floor: &str) -> Case {
+    let case = drop(end_time, floor);
+    case.edit(TOML, "phase = [", "# [");
+    case.edit(
+        TOML,
+        "0.15, sound_speed = 10,",
+        "0.3, sound_speed = 15, region = 'x^2 + y^2 < 0.49',",
+    );
+    case.edit(TOML, "[1.56, 1.17]", "[1.82, 1.43]");
+    case
+}
+
 /// The area above the floor, on both sides of the axis, and the height of its centre.
 fn shape(case: &Case) -> (f64, f64) {
     let frame = last_frame(case, "particles_");
-    let particles = frame.points.iter().zip(frame.array("phase").unwrap().1);
-    let heights: Vec<_> = particles
-        .filter(|it| *it.1 == 0.0)
-        .map(|it| it.0[1])
+    let phases = frame.array("phase").map(|it| it.1);
+    let heights: Vec<_> = (frame.points.iter().enumerate())
+        .filter(|it| phases.is_none_or(|phases| phases[it.0] == 0.0))
+        .map(|it| it.1[1])
         .collect();
     let count = heights.len() as f64;
     (2.0 * count * H * H, heights.iter().sum::<f64>() / count)
@@ -57,6 +70,44 @@ fn a_free_drop_has_the_pressure_of_laplace() {
     assert_within(inside - outside, 1.0 / radius, 0.02);
 }
 
+#[test]
+fn a_bare_drop_has_the_pressure_of_laplace() {
+    let case = finished(bare_drop(2.0, ""), "");
+    let radius = (2.0 * shape(&case).0 / PI).sqrt();
+    assert_within(
+        mean_since(&case, "probes", "in", "pressure", 1.0),
+        1.0 / radius,
+        0.02,
+    );
+    assert_restart_changes_no_bit(|| bare_drop(0.25, "contact_angle = 60"), 0.125);
+}
+
+/// A drop of 15 spacings in radius, stretched by 5 %. Its kinetic energy peaks twice in Rayleigh's period.
+#[test]
+fn a_bare_drop_swings_with_the_period_of_rayleigh() {
+    let case = finished(
+        alone(
+            "spacing = 0.047\nend_time = 2.1\noutput.row_interval = 0.005
+            domain = { min = [-1, -1], max = [1, 1] }
+            [fluid]\ndensity = 1\nkinematic_viscosity = 0.01\nsound_speed = 15\nsurface_tension = 1
+            region = '(x / 1.05)^2 + (y * 1.05)^2 < 0.49'",
+        ),
+        "",
+    );
+    let [times, energies, volumes] =
+        ["time", "kinetic_energy", "volume"].map(|it| output(&case, "history", it));
+    let period = 2.0 * PI * ((volumes[0] / PI).powf(1.5) / 6.0).sqrt();
+    let peak = |near: f64| {
+        let rows = times.iter().zip(&energies);
+        let rows = rows.filter(|it| (it.0 / period - near).abs() < 0.2);
+        let (moment, weight) = rows.fold((0.0, 0.0), |sum, (t, e)| {
+            (sum.0 + t * e.powi(8), sum.1 + e.powi(8))
+        });
+        moment / weight
+    };
+    assert_within(peak(1.25) - peak(0.25), period, 0.05);
+}
+
 /// The drop's own pressure pushes on the floor with about σ, which is 1.
 #[test]
 fn a_contact_line_pulls_as_hard_as_its_drop_pushes() {
@@ -74,11 +125,14 @@ fn a_drop_settles_at_its_contact_angle() {
         let area = degrees.to_radians() - sin * cos;
         (2.0 / 3.0 * sin.powi(3) / area - cos) / area.sqrt()
     };
-    for angle in [45.0, 135.0] {
-        let (area, height) = shape(&finished(
-            drop(5.0, &format!("contact_angle = {angle}")),
-            "",
-        ));
+    for (angle, is_bare) in [(45.0, false), (135.0, false), (45.0, true), (135.0, true)] {
+        let floor = format!("contact_angle = {angle}");
+        let case = if is_bare {
+            bare_drop(6.0, &floor)
+        } else {
+            drop(5.0, &floor)
+        };
+        let (area, height) = shape(&finished(case, ""));
         let error = |it: &f64| (height_over_size(*it) - height / area.sqrt()).abs();
         let found = (10..175)
             .map(f64::from)
@@ -98,7 +152,7 @@ fn a_tension_that_cannot_be_held_is_refused() {
         (
             "tension = 1",
             "tension = 1, region = 'y < 0.3'",
-            "not at a free surface",
+            "both between fluids and at a free surface",
         ),
         ("contact_angle = 60", zone, "zones"),
     ] {

@@ -140,6 +140,18 @@ fn ranks_agree_on_surface_tension_a_scalar_and_a_yield_stress() {
     assert_ranks_agree(|| alone(paste), "", 1e-8);
 }
 
+/// One drop falls freely across the ranks' border, and another sits on the floor.
+#[test]
+fn ranks_agree_on_the_tension_of_a_free_surface() {
+    let drops = "spacing = 0.05\nend_time = 0.1
+        domain = { min = [0, 0], max = [1.5, 1.5] }
+        wall = [{ name = 'floor', sides = ['y_min'], contact_angle = 70 }]
+        [fluid]\ndensity = 1\nkinematic_viscosity = 0.02\nsound_speed = 10\nsurface_tension = 0.3
+        body_force = [0, -1]
+        region = '(x - 0.73)^2 + y^2 < 0.13 || (x - 0.77)^2 + 1.3 * (y - 1)^2 < 0.11'";
+    assert_ranks_agree(|| alone(drops), "", 1e-8);
+}
+
 /// Four particles leave some ranks with none, and their pieces of the files empty.
 #[test]
 fn ranks_may_outnumber_the_particles() {

@@ -7,7 +7,7 @@ use rayon::prelude::*;
 
 use crate::physics::boundaries::Context;
 use crate::physics::boundaries::sliding::{Projections, acting};
-use crate::physics::kernel::SUPPORT;
+use crate::physics::kernel::polynomial::SUPPORT;
 use crate::physics::neighbours::Neighbourhood;
 use crate::physics::parallel::{Ghosts, Halo};
 use crate::physics::particles::{Block, CLUSTER, Field, Kind, Particles, Real, State, TASK};
@@ -24,18 +24,30 @@ pub(crate) struct CapillaryPass<'a, R: Real, const D: usize> {
 /// The arrays of the pass.
 #[derive(Default)]
 pub(crate) struct Markers<const D: usize> {
-    offset: Field<f64, D>,
-    normal: Field<f64, D>,
+    pub(super) offset: Field<f64, D>,
+    pub(super) normal: Field<f64, D>,
     /// See `Colour::across`.
-    across: Field<f64, D>,
+    pub(super) across: Field<f64, D>,
     /// h κ, before it is averaged.
-    curvature: Field<f64>,
+    pub(super) curvature: Field<f64>,
+    /// At a free surface: `Colour::value`, and the mean h κ that presses on each particle.
+    pub(super) colour: Field<f64>,
+    pub(super) pressure: Field<f64>,
 }
 
 impl<const D: usize> Markers<D> {
+    pub(super) fn resize(&mut self, clusters: usize) {
+        for field in [&mut self.offset, &mut self.normal, &mut self.across] {
+            field.resize(clusters);
+        }
+        for field in [&mut self.curvature, &mut self.colour, &mut self.pressure] {
+            field.resize(clusters);
+        }
+    }
+
     /// `None` away from the interface.
     #[inline]
-    fn get(&self, slot: usize) -> Option<Marker<D>> {
+    pub(super) fn get(&self, slot: usize) -> Option<Marker<D>> {
         let normal = self.normal.vector(slot);
         (normal.norm_squared() > 0.0).then(|| Marker {
             offset: self.offset.vector(slot),
@@ -44,7 +56,7 @@ impl<const D: usize> Markers<D> {
     }
 
     /// The lanes and markers of one cluster's own fluid.
-    fn own<R>(
+    pub(super) fn own<R>(
         &self,
         state: &State<R, D>,
         cluster: usize,
@@ -55,7 +67,10 @@ impl<const D: usize> Markers<D> {
     }
 }
 
-fn screened<const D: usize>(projections: &Projections<D>, cluster: usize) -> &[(u32, u16)] {
+pub(super) fn screened<const D: usize>(
+    projections: &Projections<D>,
+    cluster: usize,
+) -> &[(u32, u16)] {
     (projections.clusters[cluster].as_deref()).map_or(&[], |it| &it.screened)
 }
 
@@ -68,23 +83,28 @@ impl<R: Real, const D: usize> CapillaryPass<'_, R, D> {
         projections: &mut Projections<D>,
         halo: &mut Halo,
     ) {
-        let (ranks, (state, rates)) = (self.context.model.ranks, particles.split());
+        let (state, rates) = particles.split();
         self.find_markers(&state, projections, markers, rates.concentration_gradient);
-        if !ranks.is_alone() {
-            let Markers { offset, normal, .. } = markers;
-            halo.update(ranks, Ghosts::All, &mut [offset, normal]);
-        }
-        self.find_curvatures(&state, projections, markers);
-        if !ranks.is_alone() {
-            halo.update(ranks, Ghosts::All, &mut [&mut markers.curvature]);
-        }
+        self.fit_curvatures(&state, projections, markers, halo, |_| 1.0);
         self.add_jumps(&state, projections, markers, rates.acceleration);
+    }
+
+    /// What turns `Marker::pull` into a projection's reaction.
+    pub(super) fn line_force(&self) -> f64 {
+        let model = self.context.model;
+        self.tension / (model.fluid.density * self.context.volume * model.h.powi(2))
+    }
+
+    /// What turns h κ times `Colour::across` into an acceleration.
+    pub(super) fn jump_scale(&self) -> f64 {
+        let model = self.context.model;
+        2.0 * self.tension / (model.density_of_both() * model.h.powi(2))
     }
 
     /// Visits the slot and (xⱼ − xᵢ) / h of each particle in the support of that in `slot`, itself too,
     /// that `select` has something for.
     #[inline]
-    fn for_each_neighbour<T>(
+    pub(super) fn for_each_neighbour<T>(
         &self,
         state: &State<R, D>,
         (slot, screened): (usize, &[(u32, u16)]),
@@ -137,15 +157,9 @@ impl<R: Real, const D: usize> CapillaryPass<'_, R, D> {
         markers: &mut Markers<D>,
         concentration_gradient: &mut Field<R, D>,
     ) {
-        let (context, model) = (&self.context, self.context.model);
-        for field in [
-            &mut markers.offset,
-            &mut markers.normal,
-            &mut markers.across,
-        ] {
-            field.resize(state.kind.len());
-        }
-        let pull = self.tension / (model.fluid.density * context.volume * model.h.powi(2));
+        let context = &self.context;
+        markers.resize(state.kind.len());
+        let pull = self.line_force();
         let arrays = (
             &mut markers.offset[..],
             &mut markers.normal[..],
@@ -186,14 +200,21 @@ impl<R: Real, const D: usize> CapillaryPass<'_, R, D> {
         });
     }
 
-    fn find_curvatures(
+    /// Also gives the ghosts their markers and curvatures. `nearness` weighs a neighbour by its offset.
+    pub(super) fn fit_curvatures(
         &self,
         state: &State<R, D>,
         projections: &Projections<D>,
         markers: &mut Markers<D>,
+        halo: &mut Halo,
+        nearness: impl Fn(&Vector<D>) -> f64 + Sync,
     ) {
+        let ranks = self.context.model.ranks;
+        if !ranks.is_alone() {
+            let Markers { offset, normal, .. } = markers;
+            halo.update(ranks, Ghosts::All, &mut [offset, normal]);
+        }
         let mut curvatures = std::mem::take(&mut markers.curvature);
-        curvatures.resize(state.kind.len());
         let clusters = curvatures.par_iter_mut().enumerate().with_min_len(TASK);
         clusters.for_each(|(cluster, Block([curvatures]))| {
             for (lane, own) in markers.own(state, cluster) {
@@ -204,13 +225,20 @@ impl<R: Real, const D: usize> CapillaryPass<'_, R, D> {
                     at,
                     |it| markers.get(it),
                     |_, offset, marker| {
-                        fit.add(own.weight(&offset, &marker), &offset, &marker);
+                        fit.add(
+                            own.weight(&offset, &marker) * nearness(&offset),
+                            &offset,
+                            &marker,
+                        );
                     },
                 );
                 curvatures[lane] = fit.curvature();
             }
         });
         markers.curvature = curvatures;
+        if !ranks.is_alone() {
+            halo.update(ranks, Ghosts::All, &mut [&mut markers.curvature]);
+        }
     }
 
     fn add_jumps(
@@ -220,8 +248,7 @@ impl<R: Real, const D: usize> CapillaryPass<'_, R, D> {
         markers: &Markers<D>,
         accelerations: &mut Field<R, D>,
     ) {
-        let (context, model) = (&self.context, self.context.model);
-        let scale = 2.0 * self.tension / (model.density_of_both() * model.h.powi(2));
+        let (context, scale) = (&self.context, self.jump_scale());
         let clusters = accelerations.par_iter_mut().enumerate().with_min_len(TASK);
         clusters.for_each(|(cluster, accelerations)| {
             for (lane, own) in markers.own(state, cluster) {

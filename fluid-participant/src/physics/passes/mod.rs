@@ -3,6 +3,7 @@
 
 pub(crate) mod boundary_values;
 pub(crate) mod capillary;
+mod capillary_surface;
 pub(crate) mod concentration;
 pub(crate) mod density;
 pub(crate) mod density_sums;

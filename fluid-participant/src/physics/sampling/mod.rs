@@ -62,7 +62,11 @@ impl<R: Real, const D: usize> View<'_, R, D> {
     fn compression(&self, slot: usize) -> f64 {
         let indicator = self.derived.surface_indicator[slot / CLUSTER].at(slot % CLUSTER);
         // Adding zero keeps −0 out of the output.
-        free_surface::without_tension(self.particles.compression.at(slot).get(), indicator) + 0.0
+        free_surface::borne(
+            self.particles.compression.at(slot).get(),
+            indicator,
+            self.model.capillary_compression(),
+        ) + 0.0
     }
 
     fn sample(&self, slot: usize) -> Sample<D> {

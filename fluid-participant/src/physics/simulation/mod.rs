@@ -4,6 +4,7 @@ mod band;
 mod checkpoint;
 mod levels;
 mod optional_stages;
+mod quiet_start;
 mod snapshot;
 mod start;
 

@@ -31,12 +31,13 @@ impl<R: Real, const D: usize> Simulation<R, D> {
             neighbours: &self.neighbours,
             tension,
         };
-        pass.run(
-            &mut self.markers,
-            &mut self.particles,
-            &mut self.projections,
-            &mut self.subdomain.halo,
-        );
+        let (markers, particles) = (&mut self.markers, &mut self.particles);
+        let (projections, halo) = (&mut self.projections, &mut self.subdomain.halo);
+        if self.model.has_surface {
+            pass.run_at_surface(&self.derived, markers, particles, projections, halo);
+        } else {
+            pass.run(markers, particles, projections, halo);
+        }
     }
 
     /// In the last step of a run, before the forces that the next run starts with.

@@ -94,6 +94,7 @@ impl<R: Real, const D: usize> Simulation<R, D> {
         );
         self.progress.approach = 2.0 * self.progress.speed * self.stable_step() / self.model.h;
         self.evaluate();
+        self.start_quietly(filling);
         self.start_finer(filling);
     }
 

@@ -134,10 +134,16 @@ pub(crate) fn indicator(deficiency: f64) -> f64 {
 /// pressure than its depth explains; one that has too many gains pressure. Without this, the errors
 /// of each splash would stay in θ, and the fluid would turn to foam.
 ///
-/// `head` is the change of θ over one h at rest, and `courant` is c dt / h.
+/// `head` is the change of θ over one h at rest, and `courant` is c dt / h. Surface tension explains
+/// a θ of up to `capillary`, of either sign.
 #[inline]
-pub(crate) fn relax_density(theta: f64, deficiency: f64, head: f64, courant: f64) -> f64 {
-    let excess = theta - theta.clamp(0.0, DEPTH * head);
+pub(crate) fn relax_density(
+    theta: f64,
+    deficiency: f64,
+    [head, capillary]: [f64; 2],
+    courant: f64,
+) -> f64 {
+    let excess = theta - theta.clamp(-capillary, DEPTH * head + capillary);
     let short = (deficiency - AT_SURFACE.from).max(0.0);
     let crowded = (-deficiency - AT_SURFACE.from).max(0.0);
     theta + courant * (RELAXATION_IF_CROWDED * crowded - RELAXATION_IF_SHORT * short * excess)
@@ -151,6 +157,12 @@ pub(crate) fn without_tension<R: Real>(theta: R, indicator: f64) -> R {
     } else {
         theta
     }
+}
+
+/// The same where surface tension bears a θ down to −`capillary`.
+#[inline]
+pub(crate) fn borne<R: Real>(theta: R, indicator: f64, capillary: f64) -> R {
+    without_tension(theta + R::of(capillary), indicator) - R::of(capillary)
 }
 
 /// A wall does not compress a particle of the surface until that touches it. Otherwise the fluid

@@ -19,8 +19,10 @@ pub(crate) mod density_summation;
 pub(crate) mod drift_correction;
 pub(crate) mod equation_of_state;
 pub(crate) mod extrapolation;
+pub(crate) mod free_drops;
 pub(crate) mod free_surface;
 pub(crate) mod herschel_bulkley;
+pub(crate) mod laplace_pressure;
 pub(crate) mod phases;
 #[cfg(test)]
 pub(crate) mod plain;

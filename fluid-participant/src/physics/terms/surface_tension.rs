@@ -14,11 +14,13 @@ use glissade_geometry::Vector;
 use nalgebra::SMatrix;
 
 use crate::physics::boundaries::sliding::Projection;
-use crate::physics::kernel::{self, SUPPORT, sigma};
+use crate::physics::kernel::polynomial::SUPPORT;
+use crate::physics::kernel::{self, sigma};
 use crate::physics::model::Model;
 
-/// The longest step over √(ρ h³ / (2 π σ)), after Brackbill, Kothe and Zemach (1992).
-const STEP: f64 = 0.25;
+/// The longest step over √(ρ h³ / (2 π σ)). For the mean of the densities in place of their sum, this is the
+/// limit of Brackbill, Kothe and Zemach (1992).
+const STEP: f64 = 0.7;
 
 /// A smaller gradient of the colour gives no direction. That of the second layer is 0.07.
 const LEAST_GRADIENT: f64 = 0.01;
@@ -27,7 +29,7 @@ const LEAST_GRADIENT: f64 = 0.01;
 const RIDGE: f64 = 0.005;
 
 /// That of a drop of a few particles.
-const LARGEST_CURVATURE: f64 = 1.0;
+pub(crate) const LARGEST_CURVATURE: f64 = 1.0;
 
 /// A particle with less of its own fluid around it than this sticks out of the interface. A flat layer has 0.78.
 const STICKS_OUT: f64 = 0.68;
@@ -79,12 +81,53 @@ impl<const D: usize> Colour<D> {
         }
     }
 
+    /// A whole support of empty space, which counts as the other phase.
+    pub(crate) fn empty_space() -> Self {
+        Self {
+            shares: [0.0, 1.0],
+            moment: SMatrix::identity(),
+            ..Self::new()
+        }
+    }
+
+    /// Σ V W and Σ V ∇W of one particle.
+    #[inline]
+    fn sums(offset: &Vector<D>, volume: f64) -> (f64, Vector<D>) {
+        let q = offset.norm();
+        (
+            volume * sigma(D) * kernel::value(q),
+            offset * (volume * 5.0 * sigma(D) * kernel::derivative(q)),
+        )
+    }
+
+    /// Puts a particle of phase 0 in the place of empty space.
+    #[inline]
+    pub(crate) fn add_liquid(&mut self, offset: &Vector<D>, volume: f64) {
+        let (share, gradient) = Self::sums(offset, volume);
+        self.shares = [self.shares[0] + share, self.shares[1] - share];
+        self.gradients = [self.gradients[0] + gradient, self.gradients[1] - gradient];
+    }
+
+    /// Takes a wall's virtual particle out of the empty space.
+    #[inline]
+    pub(crate) fn add_solid(&mut self, offset: &Vector<D>, volume: f64) {
+        self.add(1, offset, -volume);
+    }
+
+    /// The share of the kernel that walls leave free.
+    pub(crate) fn room(&self) -> f64 {
+        self.shares[0] + self.shares[1]
+    }
+
+    /// The share of phase 0 in that.
+    pub(crate) fn value(&self) -> f64 {
+        self.shares[0] / self.room()
+    }
+
     /// `offset` is xⱼ − xᵢ.
     #[inline]
     pub(crate) fn add(&mut self, phase: u8, offset: &Vector<D>, volume: f64) {
-        let (q, side) = (offset.norm(), usize::from(phase != 0));
-        let share = volume * sigma(D) * kernel::value(q);
-        let gradient = offset * (volume * 5.0 * sigma(D) * kernel::derivative(q));
+        let ((share, gradient), side) = (Self::sums(offset, volume), usize::from(phase != 0));
         self.shares[side] += share;
         self.gradients[side] += gradient;
         self.centre += offset * share;
@@ -103,14 +146,14 @@ impl<const D: usize> Colour<D> {
     /// so it is shifted back.
     pub(crate) fn sharpening(&self, phase: u8) -> Vector<D> {
         let own = usize::from(phase != 0);
-        let share = self.shares[own] / (self.shares[0] + self.shares[1]);
+        let share = self.shares[own] / self.room();
         let outwards = self.gradients[1 - own] * share - self.gradients[own] * (1.0 - share);
         outwards * (SHARPENING * (STICKS_OUT - share).max(0.0))
     }
 
     /// The gradient is renormalised, so a wall that cuts the support does not turn it.
     pub(crate) fn marker(&self) -> Option<Marker<D>> {
-        let ([inner, outer], total) = (self.gradients, self.shares[0] + self.shares[1]);
+        let ([inner, outer], total) = (self.gradients, self.room());
         let (colour, centre) = (self.shares[0] / total, self.centre / total);
         let moment = self.moment - (inner + outer) * centre.transpose();
         let inverse = (moment + SMatrix::identity() * RIDGE).try_inverse()?;
