@@ -138,10 +138,7 @@ impl Continuum {
         }
         if !self.projection.is_none() {
             let law = &self.parts.material.law;
-            let own: Vec<_> = all
-                .iter()
-                .map(|it| law.dilatation(&it.strain, order))
-                .collect();
+            let own: Vec<_> = all.iter().map(|it| law.dilatation(&it.strain)).collect();
             let thetas = self.project(|p| own[p].energy);
             let bulk = |(p, &theta)| self.material_at(p, motion).bulk(theta);
             let bulks: Vec<_> = thetas.iter().enumerate().map(bulk).collect();
@@ -293,7 +290,7 @@ impl<const D: usize> Element<D> for Continuum {
         }
         for (p, it) in self.strained(motion, Order::Stress).iter().enumerate() {
             let theta = match self.projection.is_none() {
-                true => material.law.dilatation(&it.strain, Order::Stress).energy,
+                true => material.law.dilatation(&it.strain).energy,
                 false => it.theta,
             };
             (self.material_at(p, motion)).update(

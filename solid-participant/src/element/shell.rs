@@ -11,7 +11,7 @@ use nalgebra::{Matrix3, Matrix6, SMatrix, Vector3};
 use super::tying::Tying;
 use super::{Element, Geometry, Motion, Parts, Theory, add_lower};
 use crate::material::strain::{stress_tensor, transformation};
-use crate::material::{MaterialPoint, Order, Response, Voigt};
+use crate::material::{MaterialPoint, Response, Voigt};
 use crate::math::{Matrix, Point, Vector, inverse, narrow, separation, widen};
 use crate::mesh::{Rule, Shape};
 
@@ -334,7 +334,7 @@ impl<const D: usize> Element<D> for ThinElement<D> {
             return;
         }
         for (p, strain) in self.strained(motion).strains.iter().enumerate() {
-            let theta = material.law.dilatation(strain, Order::Stress).energy;
+            let theta = material.law.dilatation(strain).energy;
             (self.material_at(p, motion)).update(
                 strain,
                 theta,

@@ -17,9 +17,8 @@
 use nalgebra::{Matrix3, Matrix6};
 
 use super::orthotropic::{quadratic, trace};
-use super::strain::{
-    Potential, Real, Tensor, VolumeChange, differentiate, invariants, squared_volume_change,
-};
+use super::strain::{COMPONENTS, stress_tensor};
+use super::volume::{self, SquaredVolume};
 use super::{Bulk, Law, Order, Response, Voigt};
 
 use crate::math::{Matrix, determinant, inverse};
@@ -230,22 +229,24 @@ impl Isotropic {
     }
 }
 
-/// `W_mu` of the neo-Hookean law.
-impl Potential for Isotropic {
-    fn at<T: Real>(&self, e: &Tensor<T>) -> T {
-        // With x = J^2 - 1, this is tr E - ln(1 + x) / 2, arranged so that no digits cancel in the stress.
-        let ([_, second, third], x) = (invariants(e), squared_volume_change(e));
-        let (x, dx) = (x.re(), x - x.re());
-        let excess = dx * (dx * (0.5 / (1.0 + x).powi(2)) + x / (1.0 + x)) + (x - x.ln_1p());
-        (excess * 0.5 - second * 2.0 - third * 4.0) * self.mu
+/// `W_mu` of the neo-Hookean law, `mu (tr E - ln J)`, arranged so that no digits cancel in the stress.
+fn neo_hookean(mu: f64, strain: &Voigt) -> Response {
+    let squared = SquaredVolume::of(strain);
+    let (x, slope) = (squared.change, 0.5 / (1.0 + squared.change));
+    // I - C^-1 = C^-1 2 E
+    let stress = stress_tensor(&squared.gradient) * volume::doubled(strain) * (mu * slope);
+    Response {
+        energy: mu * (x - x.ln_1p() - squared.nonlinear) / 2.0,
+        stress: COMPONENTS.map(|at| stress[at]).into(),
+        tangent: squared.tangent(-mu * slope, 2.0 * mu * slope * slope),
     }
 }
 
 /// Hooke's law is split into its deviator and its bulk modulus here, as relaxation needs it.
 impl Law for Isotropic {
-    fn shear(&self, strain: &Voigt, order: Order) -> Response {
+    fn shear(&self, strain: &Voigt, _: Order) -> Response {
         if !self.is_linear() {
-            return differentiate(self, strain, order);
+            return neo_hookean(self.mu, strain);
         }
         let tangent = Matrix6::from_fn(|i, j| match (i == j, i < 3 && j < 3) {
             (true, true) => self.mu * 4.0 / 3.0,
@@ -261,10 +262,10 @@ impl Law for Isotropic {
         }
     }
 
-    fn dilatation(&self, strain: &Voigt, order: Order) -> Response {
+    fn dilatation(&self, strain: &Voigt) -> Response {
         match self.is_linear() {
             true => trace(strain),
-            false => differentiate(&VolumeChange, strain, order),
+            false => volume::change(strain),
         }
     }
 

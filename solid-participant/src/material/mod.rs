@@ -17,6 +17,7 @@ mod polynomial;
 mod prony;
 mod rubber;
 pub(crate) mod strain;
+mod volume;
 mod yeoh;
 
 use std::fmt::Debug;
@@ -33,7 +34,6 @@ pub(crate) use self::point::{Instant, MaterialPoint};
 pub(crate) use self::polynomial::Polynomial;
 pub(crate) use self::prony::{Prony, PronyTerm};
 pub(crate) use self::rubber::Rubber;
-use self::strain::VolumeChange;
 pub(crate) use self::strain::{Order, Response, Voigt};
 pub(crate) use self::yeoh::Yeoh;
 
@@ -52,8 +52,8 @@ pub(crate) trait Law: Debug + Send + Sync {
     fn shear(&self, strain: &Voigt, order: Order) -> Response;
 
     /// `theta` in the place of the energy, with its derivatives. By default it is `J - 1`.
-    fn dilatation(&self, strain: &Voigt, order: Order) -> Response {
-        strain::differentiate(&VolumeChange, strain, order)
+    fn dilatation(&self, strain: &Voigt) -> Response {
+        volume::change(strain)
     }
 
     fn bulk(&self, theta: f64) -> Bulk;

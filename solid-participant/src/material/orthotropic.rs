@@ -76,7 +76,7 @@ impl Law for Orthotropic {
         }
     }
 
-    fn dilatation(&self, strain: &Voigt, _: Order) -> Response {
+    fn dilatation(&self, strain: &Voigt) -> Response {
         trace(strain)
     }
 

@@ -78,7 +78,7 @@ impl MaterialPoint<'_> {
     /// The whole response, with the dilatation of this very point.
     pub(crate) fn respond(&self, strain: &Voigt, order: Order) -> Response {
         let mut response = self.shear(strain, order);
-        let theta = self.material.law.dilatation(strain, order);
+        let theta = self.material.law.dilatation(strain);
         let bulk = self.bulk(theta.energy);
         response.energy += bulk.energy;
         response.stress += theta.stress * bulk.pressure;
@@ -96,7 +96,7 @@ impl MaterialPoint<'_> {
         free.iter().for_each(|&i| strain[i] = 0.0);
         if !is_linear {
             // Start from an unchanged volume.
-            let theta = self.material.law.dilatation(strain, Order::Stress).energy;
+            let theta = self.material.law.dilatation(strain).energy;
             let guess = (theta.ln_1p() * -2.0 / free.len() as f64).exp_m1() / 2.0;
             free.iter().for_each(|&i| strain[i] = guess);
         }

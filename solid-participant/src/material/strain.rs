@@ -84,18 +84,3 @@ pub(super) fn invariants<T: Real>(a: &Tensor<T>) -> [T; 3] {
         determinant,
     ]
 }
-
-/// `J^2 - 1`, which keeps its precision at small strain.
-pub(super) fn squared_volume_change<T: Real>(strain: &Tensor<T>) -> T {
-    let [first, second, third] = invariants(strain);
-    first * 2.0 + second * 4.0 + third * 8.0
-}
-
-/// `J - 1`
-pub(super) struct VolumeChange;
-
-impl Potential for VolumeChange {
-    fn at<T: Real>(&self, strain: &Tensor<T>) -> T {
-        (squared_volume_change(strain).ln_1p() * 0.5).exp_m1()
-    }
-}
