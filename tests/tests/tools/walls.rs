@@ -75,6 +75,26 @@ fn a_shell_with_a_free_rim_is_a_sheet_and_a_cavity_is_asked_about() {
 }
 
 #[test]
+fn a_ring_holds_its_fluid_where_it_is_clamped_too() {
+    let case = Case::empty();
+    let ring = "analysis.type = 'dynamic'\nshell = [{ thickness = 0.01 }]\n\
+        mesh.disc = { centre = [0.5, 0.5], radius = 1, inner_radius = 1, cells = [24, 1] }\n\
+        material = [{ model = 'linear', youngs_modulus = 1, poisson_ratio = 0, density = 1 }]\n\
+        region = [{ name = 'foot', min = [-1, -1], max = [2, 0] }]\nsupport = [{ on = 'foot' }]";
+    case.write("solid.toml", ring);
+    let wall = "[[wall]]\nname = 'ring'\nmesh.file = '../solid.toml'";
+    let inside = filled(
+        &case,
+        2,
+        &format!("initial.fill_at = [[0.5, 0.5]]\n{TANK_2D}{wall}"),
+    );
+    assert!(
+        (inside / std::f64::consts::PI - 1.0).abs() < 0.05,
+        "{inside}"
+    );
+}
+
+#[test]
 fn a_rigid_body_gives_a_wall_and_its_mass() {
     let case = Case::empty();
     let body = "analysis.type = 'dynamic'\n[coupling]\n\

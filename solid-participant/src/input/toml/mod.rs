@@ -307,7 +307,8 @@ fn probes(file: &TomlFile, keys: &SolidFile, model: &Model) -> Result<Vec<Probe>
     Ok(probes)
 }
 
-/// The boundary, without the faces that are held along every axis.
+/// The boundary, without the faces of solids that are held along every axis. Those are roots, whereas
+/// a shell that is held still parts the fluid.
 fn unsupported_boundary(model: &Model) -> Group {
     let mesh = &model.mesh;
     let mut held = vec![[false; 3]; model.nodes()];
@@ -318,8 +319,8 @@ fn unsupported_boundary(model: &Model) -> Group {
         .for_each(|support| held[support.node][support.axis] = true);
     let mut faces = mesh.boundary();
     faces.retain(|&face| {
-        mesh.face_nodes(face)
-            .any(|node| held[node][..mesh.dimension()].contains(&false))
+        let is_free = |node: usize| held[node][..mesh.dimension()].contains(&false);
+        mesh.is_thin(&mesh.cells[face.cell]) || mesh.face_nodes(face).any(is_free)
     });
     mesh.group_of(faces, Vec::new())
 }
