@@ -20,9 +20,9 @@ from statistics import median
 import numpy as np
 from harness import Case, executables, oscillation, versus
 
-# Neighbours within three spacings, and the arithmetic that a step spends on each. A fused
+# Neighbours within the support, and the arithmetic that a step spends on each. A fused
 # multiply-add counts twice, as it does in a processor's peak.
-NEIGHBOURS = {2: 9 * np.pi, 3: 36 * np.pi}
+NEIGHBOURS = {2: 7.5 * np.pi, 3: 4 / 3 * np.pi * 7.5**1.5}
 FLOPS = {2: 89, 3: 121}
 
 ROUNDS = 7

@@ -84,6 +84,8 @@ pub(crate) fn gradient_factor(dimensions: usize, volume: f64) -> f64 {
 
 #[cfg(test)]
 mod tests {
+    use nalgebra::{Matrix2, Vector2};
+
     use super::*;
 
     const KERNELS: [Kernel; 2] = [Kernel::Polynomial, Kernel::Quintic];
@@ -113,6 +115,22 @@ mod tests {
                 assert!(((low - high) / 2e-5 - 5.0 * q * derivative).abs() < 1e-6);
                 assert_eq!(derivative > 0.0, q < kernel.support(), "{q}");
             }
+        }
+    }
+
+    #[test]
+    fn each_moment_matrix_is_one_on_a_sheared_lattice() {
+        for (kernel, shear) in KERNELS
+            .into_iter()
+            .flat_map(|it| (0..6).map(move |k| (it, k)))
+        {
+            let points = (-4..=4).flat_map(|i| (-3..=3).map(move |j| (i, j)));
+            let moment = |(i, j): (i32, i32)| {
+                let r = Vector2::new(f64::from(i) + 0.1 * f64::from(shear * j), f64::from(j));
+                r * r.transpose() * kernel.derivative(r.norm_squared())
+            };
+            let matrix = points.map(moment).sum::<Matrix2<f64>>() * gradient_factor(2, 1.0);
+            assert!((matrix - Matrix2::identity()).amax() < 1.1e-3, "{matrix}");
         }
     }
 

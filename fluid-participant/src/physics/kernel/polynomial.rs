@@ -1,33 +1,35 @@
-//! The kernel of the default scheme: a polynomial in t = (7 − q²)₊ that follows the quintic spline
+//! The kernel of the default scheme: a polynomial in t = (7.5 − q²)₊ that follows the quintic spline
 //! within 0.1 % of its peak, and the spline's gradient within 0.3 %.
 //!
-//! It needs no root and no division. It ends at q = √7, where the spline has fallen to 10⁻⁴ of its peak,
-//! so a particle has 22 neighbours in place of 28, and 78 in place of 113 in 3D. On a lattice in shear,
-//! the moment matrix then varies by 0.2 % in 2D. With a support of 2.5 it would vary by 2 %.
+//! It needs no root and no division. It ends at q = √7.5, so a particle has 24 neighbours in place of 28,
+//! and 86 in place of 113 in 3D. On a lattice in shear, its moment matrix varies as little as the spline's,
+//! by 0.1 %. With √7 it would vary three times as much, which shows as noise and spoils the second order.
 
 use fearless_simd::prelude::*;
 
 use crate::physics::particles::{Lanes, Real, splat};
 
-const SQUARE: f64 = 7.0;
+const SQUARE: f64 = 7.5;
 
 /// The root of `SQUARE`.
-pub(crate) const SUPPORT: f64 = 2.645_751_311_064_591;
+pub(crate) const SUPPORT: f64 = 2.738_612_787_525_830_6;
 
-/// The scaled derivative is the sum of these times (t / 7)² to (t / 7)⁶. They are the least-squares fit to
-/// the spline's, with the weight q³, among those that keep its σ in 2D and in 3D.
-const FIT: [f64; 5] = [
-    4.248_693_311_7,
-    -24.233_502_253_1,
-    78.762_826_650_1,
-    -98.351_599_271_8,
-    63.354_420_000_3,
+/// The scaled derivative is the sum of these times (t / 7.5)² to (t / 7.5)⁷. They keep the spline's σ in 2D
+/// and in 3D. Among such, they are the least-squares fit to its scaled derivative, with the weight q³, and to a
+/// moment matrix of one on sheared lattices in 2D.
+const FIT: [f64; 6] = [
+    1.130_876_018_6,
+    -1.726_400_410_3,
+    -0.114_020_955_1,
+    34.618_822_390_5,
+    -51.035_828_697_1,
+    40.936_662_741_5,
 ];
 
-/// The factors of t² to t⁶ in the scaled derivative, and of t³ to t⁷ in w.
-const FACTORS: [[f64; 5]; 2] = {
-    let (mut factors, mut scale, mut k) = ([[0.0; 5]; 2], SQUARE * SQUARE, 0);
-    while k < 5 {
+/// The factors of t² to t⁷ in the scaled derivative, and of t³ to t⁸ in w.
+const FACTORS: [[f64; 6]; 2] = {
+    let (mut factors, mut scale, mut k) = ([[0.0; 6]; 2], SQUARE * SQUARE, 0);
+    while k < 6 {
         factors[0][k] = FIT[k] / scale;
         factors[1][k] = factors[0][k] * 2.5 / (k + 3) as f64;
         (scale, k) = (scale * SQUARE, k + 1);
@@ -36,8 +38,8 @@ const FACTORS: [[f64; 5]; 2] = {
 };
 
 #[inline]
-fn series([a, b, c, d, e]: [f64; 5], t: f64) -> f64 {
-    t * t * (a + t * b + t * t * (c + t * (d + t * e)))
+fn series([a, b, c, d, e, f]: [f64; 6], t: f64) -> f64 {
+    t * t * (a + t * b + t * t * (c + t * d + t * t * (e + t * f)))
 }
 
 #[inline]
@@ -55,14 +57,15 @@ pub(super) fn derivative(square: f64) -> f64 {
 #[inline(always)]
 fn scaled_series<R: Real, S: Simd>(
     simd: S,
-    factors: [f64; 5],
+    factors: [f64; 6],
     t: Lanes<R, S>,
     factor: Lanes<R, S>,
 ) -> Lanes<R, S> {
-    let ([a, b, c, d, e], square) = (factors, t * t);
+    let ([a, b, c, d, e, f], square) = (factors, t * t);
     let low = splat::<R, S>(simd, b).mul_add(t, R::of(a));
-    let high = splat::<R, S>(simd, d).mul_add(t, R::of(c));
-    square.mul_add(R::of(e), high).mul_add(square, low) * (square * factor)
+    let middle = splat::<R, S>(simd, d).mul_add(t, R::of(c));
+    let high = splat::<R, S>(simd, f).mul_add(t, R::of(e));
+    high.mul_add(square, middle).mul_add(square, low) * (square * factor)
 }
 
 #[inline(always)]
