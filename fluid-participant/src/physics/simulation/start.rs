@@ -121,7 +121,8 @@ impl<R: Real, const D: usize> Simulation<R, D> {
     /// Shifts particles down the gradient of their concentration, with the fluid and walls at rest,
     /// so that curved walls start quietly.
     fn relax(&mut self) {
-        let scheme = std::mem::replace(&mut self.model.scheme, Scheme::ALE);
+        let scheme = self.model.scheme;
+        self.switch_to(Scheme::ALE);
         let rheology = std::mem::take(&mut self.model.rheology);
         let tension = self.model.surface_tension.take();
         let velocities: Vec<_> = self
@@ -148,14 +149,26 @@ impl<R: Real, const D: usize> Simulation<R, D> {
                 break;
             }
         }
+        if self.switch_to(scheme) {
+            self.prepare(1);
+            self.neighbours.prune(self.model.simd);
+        }
         self.calibrate_volume();
         self.particles.shift.fill(Default::default());
         for (wall, velocity) in self.walls.iter_mut().zip(velocities) {
             wall.velocity = velocity;
             wall.impulse.clear();
         }
-        (self.model.scheme, self.model.rheology) = (scheme, rheology);
-        self.model.surface_tension = tension;
+        (self.model.rheology, self.model.surface_tension) = (rheology, tension);
+    }
+
+    /// True if that changes the kernel, so that the lists and the walls' sums must be made anew.
+    fn switch_to(&mut self, scheme: Scheme) -> bool {
+        self.model.scheme = scheme;
+        let is_other = self.neighbours.kernel != scheme.kernel();
+        self.neighbours.kernel = scheme.kernel();
+        self.neighbours.is_stale |= is_other;
+        is_other
     }
 
     /// A finer level has its parent's volume, so its number of particles is fitted instead.
