@@ -183,6 +183,12 @@ impl<R: Real, const D: usize> Pass<'_, R, D> {
             let particle = self.particle(cluster, lane);
             let load = consistent_pressure::load(projection, &particle, &consistent.vector(lane));
             let share = 1.0 - symmetric_share(lane);
+            if share < 1.0 && model.other_fluids.is_empty() {
+                let force = consistent.vector(lane);
+                let push = pressure_gradient::along_wall(model.h, projection, &particle, &force);
+                forces.pressure.add_vector(lane, &push);
+                projection.reaction += push * ((1.0 - share) * self.reaction_scale(&particle));
+            }
             // A wall function has its own profile.
             let is_linear = projection.wall(context).slip || model.rheology.smagorinsky.is_some();
             let profile = match is_linear {

@@ -103,6 +103,21 @@ pub(crate) fn wall<const D: usize>(
     e * (particle.surface_indicator * suction) - push
 }
 
+/// What `wall` lacks where the fluid accelerates along the wall. There the pressure's gradient is not the
+/// hydrostatic one that it gives the virtual particles, and a wall would hold back a falling fluid. `force` is
+/// the particle's renormalised pressure force, as h a, which a free surface spoils.
+#[inline]
+pub(crate) fn along_wall<const D: usize>(
+    h: f64,
+    projection: &Projection<D>,
+    particle: &WallNeighbour<D>,
+    force: &Vector<D>,
+) -> Vector<D> {
+    let (e, acceleration) = (projection.plane.direction, force + projection.imbalance * h);
+    let share = projection.moments.tangential * (1.0 - particle.surface_indicator);
+    (acceleration - e * acceleration.dot(&e)) * share
+}
+
 /// h a from pⱼ − pᵢ, given that from pⱼ + pᵢ.
 #[inline(always)]
 pub(crate) fn of_differences<R: Real, const D: usize>(
