@@ -93,6 +93,18 @@ fn a_dry_lid_within_the_kernel_does_not_lift_the_water() {
     assert_near(last(&case, "gauges", "height"), 0.5, 0.005);
 }
 
+/// Water's friction is far too small to matter in this time.
+#[test]
+fn a_floor_without_slip_gives_a_wave_no_energy() {
+    let rough = DAM_BREAK.replace("0.025", "0.05");
+    let smooth = rough.replace("'y_max'] }", "'y_max'], slip = true }");
+    let [rough, smooth] = [rough, smooth].map(|toml| {
+        let case = finished(alone(&toml), "--end-time 0.44");
+        last(&case, "history", "kinetic_energy")
+    });
+    assert_near(rough / smooth, 1.0, 0.01);
+}
+
 #[test]
 fn a_column_collapses_in_3d_as_it_does_in_2d() {
     let flat = DAM_BREAK.replace("0.025", "0.0625");

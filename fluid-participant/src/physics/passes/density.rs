@@ -266,8 +266,9 @@ impl<R: Real, const D: usize> Step<'_, R, D> {
                 state.velocity[cluster].vector(lane),
                 free_surface::indicator(deficiency[lane]),
             );
+            let fluid = model.phase(state.phase.or_first(cluster * CLUSTER + lane));
             sums.gradient
-                .add_wall(context, projection, &velocity, indicator);
+                .add_wall(context, projection, &velocity, fluid.viscosity, indicator);
             if !model.has_interface() {
                 sums.laplacian.0[0][lane] += R::of(density_diffusion::wall(model, projection));
             }

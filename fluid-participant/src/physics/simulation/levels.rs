@@ -17,7 +17,6 @@ macro_rules! fields_of {
     ($level:expr) => {
         Fields {
             model: &$level.model,
-            walls: &$level.walls,
             progress: &$level.progress,
             particles: &$level.particles,
             derived: &$level.derived,

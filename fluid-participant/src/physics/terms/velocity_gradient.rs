@@ -14,6 +14,12 @@ use crate::physics::neighbours::{Pair, PairSum, Register};
 use crate::physics::particles::{Block, BySlot, Columns, Field, Lanes, Real};
 use crate::physics::ramp::Ramp;
 
+/// A boundary layer is thinner than a spacing from about these cell Reynolds numbers on.
+const UNRESOLVED: Ramp = Ramp {
+    from: 30.0,
+    to: 100.0,
+};
+
 /// How far M⁻¹ is used, by the determinant of M with a full lattice behind each wall. That is 1 in the bulk, and about 0.4 in the first
 /// layer under a free surface.
 const TRUST: Ramp = Ramp {
@@ -128,13 +134,14 @@ impl<R: Real, const D: usize> GradientSums<R, D> {
         context: &Context<D>,
         projection: &Projection<D>,
         velocity: &Vector<D>,
+        viscosity: f64,
         surface_indicator: f64,
     ) {
         let (lane, across) = (usize::from(projection.lane), &projection.moments.normal);
         let shear = projection.shear(context, velocity);
         let (shear, resolved) = match context.model.rheology.smagorinsky {
             Some(_) => with_wall_function(context, projection, shear),
-            None => (shear, 1.0),
+            None => as_resolved(context, projection, shear, viscosity),
         };
         let shear = free_surface::wetted_shear(shear, &projection.plane, surface_indicator);
         let (h, wall) = (context.model.h, projection.wall(context));
@@ -239,6 +246,22 @@ fn with_wall_function<const D: usize>(
     let speed = along.norm() / projection.steepness();
     let share = smagorinsky::slope_share(speed * plane.distance * model.h / model.fluid.viscosity);
     (shear - along * (1.0 - share), share)
+}
+
+/// `shear` without the slope of a boundary layer that the particle does not resolve, and the share that is
+/// left. With that slope it would gain speed whenever it is shifted off the wall, or split at a zone's rim.
+#[inline]
+fn as_resolved<const D: usize>(
+    context: &Context<D>,
+    projection: &Projection<D>,
+    shear: Vector<D>,
+    viscosity: f64,
+) -> (Vector<D>, f64) {
+    let e = projection.plane.direction;
+    let along = shear - e * shear.dot(&e);
+    let speed = along.norm() / projection.steepness();
+    let lost = UNRESOLVED.at(speed * context.model.h / viscosity.max(f64::MIN_POSITIVE));
+    (shear - along * lost, 1.0 - lost)
 }
 
 /// tr(∇u ∇u), which is −∇²p / ρ in an incompressible flow.

@@ -22,7 +22,6 @@ const COVERED: f64 = OVERLAP - 2.0;
 #[derive(Clone, Copy)]
 pub(crate) struct Fields<'a, R: Real, const D: usize> {
     pub model: &'a Model<D>,
-    pub walls: &'a [Wall<D>],
     pub progress: &'a Progress,
     pub particles: &'a Particles<R, D>,
     pub derived: &'a Derived<R, D>,

@@ -6,9 +6,8 @@ use glissade_ranks::Ranks;
 use nalgebra::SMatrix;
 
 use super::nest::Fields;
-use crate::physics::boundaries::sliding::{LEAST_DISTANCE, acting};
+use crate::physics::boundaries::sliding::acting;
 use crate::physics::particles::{CLUSTER, Kind, Real};
-use crate::physics::ramp::Ramp;
 
 /// A value that can be sent to other ranks as numbers.
 pub(super) trait Record: Copy {
@@ -140,7 +139,7 @@ impl<const D: usize> Expansion<D> {
         Self {
             velocity: particles.velocity.vector(slot),
             acceleration: particles.acceleration.vector(slot),
-            velocity_gradient: gradient - unresolved_shear(fields, slot),
+            velocity_gradient: gradient,
             velocity_curvature: match viscosity > 0.0 {
                 true => parts.friction.vector(lane) * (mean * scale * scale / viscosity),
                 false => Vector::zeros(),
@@ -171,38 +170,6 @@ impl<const D: usize> Expansion<D> {
             + self.pressure_gradient.dot(offset)
             + self.pressure_curvature * offset.norm_squared()
     }
-}
-
-/// A boundary layer is thinner than a spacing from about these cell Reynolds numbers on.
-const UNRESOLVED: Ramp = Ramp {
-    from: 30.0,
-    to: 100.0,
-};
-
-/// The part of a particle's ∇u that comes from a no-slip wall whose boundary layer it does not resolve.
-/// Its halves do not differ by that much, and would gain energy if they did.
-#[inline]
-fn unresolved_shear<R: Real, const D: usize>(
-    fields: &Fields<R, D>,
-    slot: usize,
-) -> SMatrix<f64, D, D> {
-    let (model, cluster, lane) = (fields.model, slot / CLUSTER, slot % CLUSTER);
-    let mut sum = SMatrix::zeros();
-    let own = acting(fields.projections.of(cluster)).filter(|it| usize::from(it.lane) == lane);
-    for it in own.filter(|it| !fields.walls[it.wall as usize].slip) {
-        let (slip, e) = (
-            it.wall_velocity - fields.particles.velocity.vector(slot),
-            it.plane.direction,
-        );
-        let slip = slip - e * slip.dot(&e);
-        let viscosity = model.phase(fields.particles.phase.or_first(slot)).viscosity;
-        let share = UNRESOLVED.at(slip.norm() * model.h / viscosity.max(f64::MIN_POSITIVE));
-        let inverse = &fields.derived.renormalisation[cluster].inverse;
-        let across = Vector::<D>::from_fn(|b, _| inverse[b].vector(lane).dot(&it.moments.normal));
-        sum +=
-            slip * across.transpose() * (share / (it.plane.distance.max(LEAST_DISTANCE) * model.h));
-    }
-    sum
 }
 
 /// A parent at the rim, which gives its state to the finer particles around it.
