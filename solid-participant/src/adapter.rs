@@ -56,7 +56,7 @@ pub(crate) fn run<const D: usize>(
     let mut output = Output::open(case, coupling.run().output(), &solver)?;
     output.write_spectra(&mut solver)?;
     let (mut forces, mut buffer) = (zeros::<D>(body.nodes()), Vec::new());
-    let mut checkpoint = solver.state.clone();
+    let (mut checkpoint, mut failure) = (solver.state.clone(), None);
     // The scheme balances the forces at this share of a step.
     let load_time = match solver.stage().procedure {
         Procedure::Dynamic(dynamics) => 1.0 - dynamics.scheme.alpha_f,
@@ -78,17 +78,28 @@ pub(crate) fn run<const D: usize>(
         for (&(node, axis), amplitude) in coupled.amplitudes.iter().filter(|it| it.0.1 < D) {
             forces[node][axis] *= amplitude.at(&[0.0; 3], coupling.time() + load_time * dt);
         }
-        solver
-            .step(coupling.time() + dt, dt, &forces)
-            .map_err(explain(model, body))?;
+        // An iterate's forces may be far from the window's. If they find no balance, the solid stays where
+        // the window began, and that is an error only if the window ends so.
+        if failure.is_none()
+            && let Err(cause) = solver.step(coupling.time() + dt, dt, &forces)
+        {
+            let error = explain(model, body)(cause);
+            if !coupled.adapter.is_implicit() {
+                return Err(error);
+            }
+            failure = Some(error);
+            solver.state.copy_from(&checkpoint);
+        }
         coupled.write(&mut coupling, &mut buffer, &solver.state);
         match coupling.advance(dt)? {
             Step::Inside => output.sample(&solver),
             Step::Repeat => {
+                failure = None;
                 solver.state.copy_from(&checkpoint);
                 output.discard_samples();
             }
             Step::Accepted => {
+                failure.take().map_or(Ok(()), Err)?;
                 solver.state.time = coupling.time();
                 checkpoint.copy_from(&solver.state);
                 output.sample(&solver);
