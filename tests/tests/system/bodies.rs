@@ -27,7 +27,7 @@ fn a_wide_box_rights_itself_and_floats_at_its_draft() {
     case.edit(
         "solid-fe/solid.toml",
         "turn =",
-        "damping = { y = 300, rz = 2 }\nturn =",
+        "damping = { y = 300, rz = 4 }\nturn =",
     );
     let case = floated(case, "--end-time 2 --backend embedded");
     let [height, heel] = ["y", "rz"].map(|column| {
