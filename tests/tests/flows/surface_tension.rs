@@ -82,30 +82,36 @@ fn a_bare_drop_has_the_pressure_of_laplace() {
     assert_restart_changes_no_bit(|| bare_drop(0.25, "contact_angle = 60"), 0.125);
 }
 
-/// A drop of 15 spacings in radius, stretched by 5 %. Its kinetic energy peaks twice in Rayleigh's period.
+/// A drop of 15 spacings in radius, stretched by 5 %. Near its middle the flow turns twice in a period.
 #[test]
 fn a_bare_drop_swings_with_the_period_of_rayleigh() {
     let case = finished(
         alone(
-            "spacing = 0.047\nend_time = 2.1\noutput.row_interval = 0.005
+            "spacing = 0.047\nend_time = 2.5\noutput.row_interval = 0.005
             domain = { min = [-1, -1], max = [1, 1] }
+            probe = [{ name = 'in', at = [0.2, 0] }]
             [fluid]\ndensity = 1\nkinematic_viscosity = 0.01\nsound_speed = 15\nsurface_tension = 1
             region = '(x / 1.05)^2 + (y * 1.05)^2 < 0.49'",
         ),
         "",
     );
-    let [times, energies, volumes] =
-        ["time", "kinetic_energy", "volume"].map(|it| output(&case, "history", it));
-    let period = 2.0 * PI * ((volumes[0] / PI).powf(1.5) / 6.0).sqrt();
-    let peak = |near: f64| {
-        let rows = times.iter().zip(&energies);
-        let rows = rows.filter(|it| (it.0 / period - near).abs() < 0.2);
-        let (moment, weight) = rows.fold((0.0, 0.0), |sum, (t, e)| {
-            (sum.0 + t * e.powi(8), sum.1 + e.powi(8))
-        });
-        moment / weight
+    let [times, speeds] = ["time", "ux"].map(|it| output(&case, "probes", it));
+    let area = output(&case, "history", "volume")[0];
+    let period = 2.0 * PI * ((area / PI).powf(1.5) / 6.0).sqrt();
+    // The root of the straight line that fits the speeds around this many periods.
+    let turn = |near: f64| {
+        let rows = times.iter().zip(&speeds);
+        let rows: Vec<_> = rows
+            .filter(|it| (it.0 / period - near).abs() < 0.12)
+            .collect();
+        let mean = |of: &dyn Fn(f64, f64) -> f64| {
+            rows.iter().map(|it| of(*it.0, *it.1)).sum::<f64>() / rows.len() as f64
+        };
+        let middle = mean(&|t, _| t);
+        let slope = mean(&|t, u| (t - middle) * u) / mean(&|t, _| (t - middle).powi(2));
+        middle - mean(&|_, u| u) / slope
     };
-    assert_within(peak(1.25) - peak(0.25), period, 0.05);
+    assert_within(turn(1.5) - turn(0.5), period, 0.05);
 }
 
 /// The drop's own pressure pushes on the floor with about σ, which is 1.

@@ -143,7 +143,7 @@ fn ranks_agree_on_surface_tension_a_scalar_and_a_yield_stress() {
 /// One drop falls freely across the ranks' border, and another sits on the floor.
 #[test]
 fn ranks_agree_on_the_tension_of_a_free_surface() {
-    let drops = "spacing = 0.05\nend_time = 0.1
+    let drops = "spacing = 0.05\nend_time = 0.5
         domain = { min = [0, 0], max = [1.5, 1.5] }
         wall = [{ name = 'floor', sides = ['y_min'], contact_angle = 70 }]
         [fluid]\ndensity = 1\nkinematic_viscosity = 0.02\nsound_speed = 10\nsurface_tension = 0.3
