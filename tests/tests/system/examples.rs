@@ -38,6 +38,19 @@ fn the_balloon_holds_what_flows_in() {
 }
 
 #[test]
+fn the_stomach_squeezes_its_content_and_keeps_it() {
+    let case = Case::tutorial("stomach");
+    case.edit("solid-fe/solid.toml", "min(t, 1)", "min(5 * t, 1)");
+    let case = finished(case, "--spacing 0.008 --end-time 0.1");
+    let volumes = output(&case, "history", "volume");
+    let loss = 1.0 - last(&case, "history", "volume") / volumes[0];
+    assert!(loss > 1e-4 && loss < 0.01, "{loss}");
+    let dye = output(&case, "scalars", "total")[0];
+    assert_near(last(&case, "scalars", "total") / dye, 1.0, 1e-6);
+    assert_eq!(case.summary("fluid-sph")["leaked"], 0);
+}
+
+#[test]
 fn a_light_wall_needs_no_relaxation_in_short_windows() {
     let (case, xml) = (Case::tutorial("balloon"), "precice-config.xml");
     case.edit(TOML, "[fluid]", "[fluid]\nbody_force = [0, 0, -10]");

@@ -1,0 +1,4 @@
+#!/bin/sh
+set -eu
+cd "$(dirname "$0")"
+rm -rf output output-* precice-*.log precice-profiling glissade.log ../restart ../precice-run
