@@ -1,4 +1,6 @@
-"""Validation of surface tension, and of an impact in 3D."""
+"""Validation of surface tension, an impact in 3D, turbulence and mixing."""
+
+from pathlib import Path
 
 import meshio
 import numpy as np
@@ -50,4 +52,67 @@ def dam_break_3d(run: Runner, figure: Figure) -> Findings:
     yield below("Leaked particles", case.summary()["leaked"], 0, "")
 
 
-STUDIES = [rising_bubble, dam_break_3d]
+def turbulent_channel(run: Runner, _: Figure) -> Findings:
+    """The channel is 1 high, and its walls have the area 4 around a volume and a mass of 2."""
+    case, since, drive = run("default"), 50, 0.073 * 40_000**-0.25
+    frames = sorted(case.output.glob("particles_*.vtu"))
+    speeds = np.array(
+        [meshio.read(it).point_data["velocity"][:, 0].mean() for it in frames]
+    )
+    times = np.linspace(0, case.summary()["time"], len(speeds))
+    late = times >= since
+    speed, gain = speeds[late].mean(), np.polyfit(times[late], speeds[late], 1)[0]
+    time, force = case.columns("forces.csv", "time", "fx")
+    dean = 0.073 * (40_000 * speed) ** -0.25
+    yield versus(
+        "Friction coefficient, from the pressure gradient",
+        (drive - gain) / speed**2,
+        dean,
+        15,
+    )
+    yield versus(
+        "The same from the force on the walls",
+        force[time > since].mean() / 2 / speed**2,
+        dean,
+        25,
+    )
+
+
+def enclosed_volume(file: Path) -> float:
+    mesh = meshio.read(file)
+    return float(
+        abs(np.linalg.det(mesh.points[mesh.cells_dict["triangle"].astype(int)].astype(float)).sum())
+        / 6
+    )
+
+
+def stomach(run: Runner, figure: Figure) -> Findings:
+    case, (room, mixing) = run("default"), figure.subplots(1, 2)
+    enclosed = np.array(
+        [enclosed_volume(it) for it in sorted(case.output.glob("walls_*.vtu"))]
+    )
+    time, volume = case.columns("history.csv", "time", "volume")
+    total, deviation = case.columns("scalars.csv", "total", "deviation")
+    yield below(
+        "Change of the volume within the wall",
+        100 * abs(enclosed / enclosed[0] - 1).max(),
+        1,
+    )
+    yield below(
+        "Change of the particles' volume", 100 * abs(volume / volume[0] - 1).max(), 1
+    )
+    yield below(
+        "Change of the dye's total", 100 * abs(total / total[0] - 1).max(), 1e-4
+    )
+    yield from case.soundness()
+    room.plot(
+        np.linspace(0, time[-1], len(enclosed)), 1e6 * enclosed, label="within the wall"
+    )
+    room.plot(time, 1e6 * volume, label="of the particles")
+    room.set(xlabel="time (s)", ylabel="volume (ml)")
+    room.legend()
+    mixing.plot(time, deviation)
+    mixing.set(xlabel="time (s)", ylabel="standard deviation of the dye")
+
+
+STUDIES = [rising_bubble, dam_break_3d, turbulent_channel, stomach]

@@ -192,4 +192,30 @@ def breaking_dam_2d(run: Runner, figure: Figure) -> Findings:
         axes.set(xlabel="time (s)", ylabel="tip displacement (m)", title=fluid)
 
 
-STUDIES = [two_layers, sloshing_tank, water_on_plate, elastic_gate, breaking_dam_2d]
+def heaving_sphere(run: Runner, figure: Figure) -> Findings:
+    """The period is that from the first trough to the second."""
+    case, axes = run("default"), figure.subplots()
+    time, height = case.columns("../../solid-fe/output/bodies.csv", "time", "z")
+    exact = 6.12 / np.sqrt(9.81)
+
+    def trough(near: float) -> float:
+        around = abs(time - near) < exact / 4
+        lowest = time[around][np.argmin(height[around])]
+        around = abs(time - lowest) < exact / 8
+        a, b, _ = np.polyfit(time[around], height[around], 2)
+        return float(-b / (2 * a))
+
+    yield versus("Period (s)", trough(1.5 * exact) - trough(0.5 * exact), exact, 5)
+    yield from case.soundness()
+    axes.plot(time, height)
+    axes.set(xlabel="time (s)", ylabel="height of the centre (m)")
+
+
+STUDIES = [
+    heaving_sphere,
+    two_layers,
+    sloshing_tank,
+    water_on_plate,
+    elastic_gate,
+    breaking_dam_2d,
+]

@@ -20,6 +20,7 @@ WIDTH = 720
 # What shows a tutorial best, where that is not the speed at its end.
 VIEWS = {
     "breaking-dam-2d": "--field pressure --field stress --to 0.8",
+    "check-valve": "--field pressure --to 0.23",
     "dam-break-3d": "--field speed --to 0.56",
     "deforming-box": "--field speed --to 1.5",
     "elastic-gate": "--field pressure --field stress --to 0.16",
@@ -29,10 +30,12 @@ VIEWS = {
     "flow-around-cylinder": "--field vorticity",
     "hydrostatic-plates": "--field pressure",
     "perpendicular-flap": "--to 0.9",
+    "stomach": "--field dye",
     "taylor-green": "--field vorticity",
     "turek-hron-csm3": "--field stress --to 0.45",
     "turek-hron-fsi2": "--field vorticity",
     "turek-hron-fsi3": "--field vorticity",
+    "valve-2d": "--to 2.3",
     "water-on-plate": "--field pressure --field stress",
 }
 

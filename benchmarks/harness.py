@@ -30,6 +30,12 @@ class RunFailed(SystemExit):
     """With all that the run has printed."""
 
 
+def source_of(case: str) -> Path:
+    """The folder of a tutorial, or of a case that only serves the validation."""
+    own = CHECKOUT / "benchmarks/cases" / case
+    return own if own.exists() else CHECKOUT / "tutorials" / case
+
+
 def processor_seconds() -> float:
     """Of all processes that this one has waited for."""
     usage = resource.getrusage(resource.RUSAGE_CHILDREN)
@@ -61,7 +67,7 @@ class Case:
             results = shutil.ignore_patterns(
                 "output*", "restart", "*.log", "precice-run"
             )
-            shutil.copytree(CHECKOUT / "tutorials" / name, folder, ignore=results)
+            shutil.copytree(source_of(name), folder, ignore=results)
             cls(folder).edit(*edits)
         return cls(folder)
 

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
 
-from harness import CHECKOUT, executables
+from harness import CHECKOUT, executables, source_of
 
 SOLVERS = ("fluid-participant", "solid-participant", "coupling-config", "libs/*")
 INPUTS = (".toml", ".xml", ".csv", ".msh", ".stl", ".inp", ".cpp")
@@ -24,7 +24,7 @@ def sources(tutorial: str) -> str:
     """A digest of the solvers' code and of the tutorial's inputs."""
     files = [it for crate in SOLVERS for it in CHECKOUT.glob(f"{crate}/src/**/*.rs")]
     for pattern in ("*", "*/*"):
-        found = (CHECKOUT / "tutorials" / tutorial).glob(pattern)
+        found = source_of(tutorial).glob(pattern)
         files += [it for it in found if it.suffix in INPUTS]
     digest = hashlib.sha256()
     for file in sorted(files):

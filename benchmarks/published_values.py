@@ -48,6 +48,10 @@ def settling_sphere(run: Runner, _: Figure) -> Findings:
     yield from coupled(run)
 
 
+def valve_2d(run: Runner, _: Figure) -> Findings:
+    yield from coupled(run)
+
+
 def block_in_cross_flow(run: Runner, _: Figure) -> Findings:
     yield from coupled(run)
 
@@ -57,5 +61,6 @@ STUDIES = [
     perpendicular_flap,
     floating_box,
     settling_sphere,
+    valve_2d,
     block_in_cross_flow,
 ]
