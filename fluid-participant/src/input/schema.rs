@@ -106,7 +106,7 @@ pub(crate) struct Fluid {
     /// A condition that says where this fluid starts, such as `"y < 0.5"`. Space that no fluid fills
     /// is empty, and the fluid has a free surface towards it. Default: everywhere.
     pub region: Option<Spanned<Expression>>,
-    /// A force per length, on its interface with the one `[[phase]]`. A free surface can have none.
+    /// A force per length, on its free surface, or on its interface with the one `[[phase]]`.
     /// Default: none.
     pub surface_tension: Option<Positive>,
     pub carreau_yasuda: Option<CarreauYasuda>,
