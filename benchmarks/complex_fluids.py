@@ -24,7 +24,7 @@ def rising_bubble(run: Runner, figure: Figure) -> Findings:
     # A mean over five intervals between frames takes out the tank's sound.
     steady = np.subtract(heights[5:], heights[:-5]) / 0.3
     yield versus("Peak speed of the centre, over 0.3", steady.max(), 0.2417, 3)
-    yield versus("Peak of the particles' mean velocity", max(speeds), 0.2417, None)
+    yield versus("Peak of the particles' mean velocity", max(speeds), 0.2417, 3)
     shape.plot(*frame.points[inside, :2].T, ".", markersize=2)
     shape.set(aspect=1, xlabel="x", ylabel="y")
     rise.plot(np.linspace(0, 3, len(speeds)), speeds)
