@@ -80,10 +80,8 @@ def turbulent_channel(run: Runner, _: Figure) -> Findings:
 
 def enclosed_volume(file: Path) -> float:
     mesh = meshio.read(file)
-    return float(
-        abs(np.linalg.det(mesh.points[mesh.cells_dict["triangle"].astype(int)].astype(float)).sum())
-        / 6
-    )
+    corners = mesh.points[mesh.cells_dict["triangle"].astype(int)].astype(float)
+    return float(abs(np.linalg.det(corners).sum()) / 6)
 
 
 def stomach(run: Runner, figure: Figure) -> Findings:
