@@ -27,6 +27,9 @@ struct Input {
     substeps: Option<u32>,
     /// From this time on, the participant writes NaN.
     fails_at: Option<f64>,
+    /// In this many first iterates of each window, the fluid's force is far too large.
+    #[serde(default)]
+    wild_iterates: u32,
     coupling: Settings,
 }
 
@@ -66,7 +69,7 @@ fn run(options: &Options) -> Result<(), Error> {
         Some(state) => (state, CsvWriter::resume(path, &header, coupling.time())?),
         None => (State::default(), CsvWriter::create(path, &header)?),
     };
-    let mut checkpoint = state;
+    let (mut checkpoint, mut iterate) = (state, 0);
     let step = adapter.window_size().unwrap_or(0.01) / f64::from(input.substeps.unwrap_or(1));
     coupling.connect(step)?;
     while coupling.is_ongoing() {
@@ -75,15 +78,16 @@ fn run(options: &Options) -> Result<(), Error> {
             .fails_at
             .filter(|&at| coupling.time() >= at)
             .map_or(0.0, |_| f64::NAN);
+        let excess = f64::from(iterate < input.wild_iterates) * 1e12;
         match role {
-            Role::Fluid => fluid_step(&mut coupling, &mut state, n, dt, taint)?,
+            Role::Fluid => fluid_step(&mut coupling, &mut state, n, dt, [excess, taint])?,
             Role::Solid => solid_step(&mut coupling, &mut state, n, dt, taint)?,
         }
         match coupling.advance(dt)? {
             Step::Inside => {}
-            Step::Repeat => state = checkpoint,
+            Step::Repeat => (state, iterate) = (checkpoint, iterate + 1),
             Step::Accepted => {
-                checkpoint = state;
+                (checkpoint, iterate) = (state, 0);
                 csv.row(&[coupling.time().into(), state.u.into(), state.force.into()])?;
                 coupling.accept(|| Ok(csv.sync().map(|()| state)?))?;
             }
@@ -98,7 +102,7 @@ fn fluid_step(
     state: &mut State,
     n: usize,
     dt: f64,
-    taint: f64,
+    [excess, taint]: [f64; 2],
 ) -> Result<(), Error> {
     let mut field = vec![0.0; 2 * (n + 1)];
     coupling.read_displacement(0, 0.0, &mut field)?;
@@ -114,7 +118,7 @@ fn fluid_step(
     state.force = (TAU * (coupling.time() + dt / 2.0)).sin() - 2.0 * travel / dt;
     let share = |i| if i == 0 || i == n { 0.5 } else { 1.0 } / n as f64;
     let forces: Vec<_> = (0..=n)
-        .flat_map(|i| [state.force * share(i), taint])
+        .flat_map(|i| [(state.force + excess) * share(i), taint])
         .collect();
     coupling.write_forces(0, &forces);
     Ok(())

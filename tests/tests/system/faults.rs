@@ -170,6 +170,36 @@ fn a_full_disk_ends_the_run_and_it_can_be_resumed() {
 }
 
 #[test]
+fn the_solid_outlives_a_wild_iterate_but_not_a_wild_window() {
+    let solid = "analysis.type = 'dynamic'\nsupport = [{ on = 'right' }]
+        mesh = { element = 'quad4', block = { min = [0, 0], max = [0.2, 1], cells = [1, 7] } }
+        material = [{ model = 'st-venant-kirchhoff', youngs_modulus = 100, poisson_ratio = 0, density = 10 }]
+        probe = [{ name = 'top', position = [0, 1] }]
+        [[coupling.interfaces]]\nmesh_name = 'Solid-Mesh'\nlocation_names = ['left']";
+    let after = |fluid| {
+        let case = Mock { fluid, ..MOCK }.case();
+        case.write("solid/solid.toml", solid);
+        let options = "--backend embedded --end-time 0.03";
+        let fluid = start(&mut case.participant("mock", "fluid", options));
+        let outcome = run(&mut case.participant("solid-participant", "solid", options));
+        fluid.wait();
+        (case, outcome)
+    };
+    let [tame, wild] = ["", "wild_iterates = 1"].map(|fluid| {
+        let (case, outcome) = after(fluid);
+        outcome.expect(0, &[]);
+        case.column("solid/output/probes.csv", "ux")[3]
+    });
+    assert!(
+        tame > 0.0 && (wild / tame - 1.0).abs() < 1e-5,
+        "{wild} for {tame}"
+    );
+    after("wild_iterates = 99")
+        .1
+        .expect(1, &["after t = 0:", "however small the step"]);
+}
+
+#[test]
 fn a_nan_is_reported_with_its_time_and_place() {
     for backend in backends() {
         let case = Mock {
