@@ -15,7 +15,7 @@ use crate::physics::particles::{Block, BySlot, Columns, Field, Lanes, Real};
 use crate::physics::ramp::Ramp;
 
 /// A boundary layer is thinner than a spacing from about these cell Reynolds numbers on.
-const UNRESOLVED: Ramp = Ramp {
+pub(super) const UNRESOLVED: Ramp = Ramp {
     from: 30.0,
     to: 100.0,
 };
@@ -141,6 +141,8 @@ impl<R: Real, const D: usize> GradientSums<R, D> {
         let shear = projection.shear(context, velocity);
         let (shear, resolved) = match context.model.rheology.smagorinsky {
             Some(_) => with_wall_function(context, projection, shear),
+            // Without the slope, particles that round a submerged corner are flung off it.
+            None if projection.is_cut && !context.model.has_interface() => (shear, 1.0),
             None => as_resolved(context, projection, shear, viscosity),
         };
         let shear = free_surface::wetted_shear(shear, &projection.plane, surface_indicator);

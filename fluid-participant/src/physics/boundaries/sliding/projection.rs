@@ -33,6 +33,8 @@ pub(crate) struct Projection<const D: usize> {
     pub(super) near_corner: bool,
     /// The same for the rim of the mesh.
     pub near_rim: bool,
+    /// Whether a corner cuts its lattice now.
+    pub is_cut: bool,
     /// The opening whose hole in this wall may come within reach.
     pub(super) hole: Option<u8>,
     pub wall: u32,
@@ -164,6 +166,7 @@ pub(super) fn measure<const D: usize>(
             true => Corners::find(context, projection),
             false => Corners::default(),
         };
+        projection.is_cut = !corners.is_empty();
         projection.moments = if corners.is_empty() && share.as_ref().is_none_or(Share::is_uniform) {
             flat
         } else {
@@ -199,6 +202,7 @@ impl<const D: usize> Projection<D> {
             is_sealed: false,
             gap: Gap::NONE,
             near_corner: false,
+            is_cut: false,
             near_rim: false,
             hole: None,
             joint_stretching: 0.0,
