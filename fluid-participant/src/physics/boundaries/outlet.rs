@@ -26,6 +26,8 @@ pub(crate) struct Outlet {
     passing_wave: f64,
     /// How fast p / ρ₀ departs from the given pressure with the depth into the fluid.
     slope: f64,
+    /// The mean speed out of the fluid.
+    pub outflow: f64,
 }
 
 impl Outlet {
@@ -86,6 +88,7 @@ impl Outlet {
             };
             windkessel.advance(state, &drive);
         }
+        self.outflow = -meter.flow_rate / meter.area.max(model.h.powi(D as i32 - 1));
         (self.passing_wave, self.slope) = (0.0, 0.0);
         let Some(slab) = meter.slab else { return };
         if *absorbing {

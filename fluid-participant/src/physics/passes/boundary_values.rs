@@ -12,6 +12,7 @@ use crate::physics::model::Condition;
 use crate::physics::neighbours::{Neighbourhood, Pairs};
 use crate::physics::parallel::{Ghosts, Halo, Payload};
 use crate::physics::particles::{CLUSTER, Derived, Kind, Particles, Real, TASK};
+use crate::physics::terms::backflow;
 use crate::physics::terms::extrapolation::fluid_means;
 
 /// Keeps the slopes of a fit at zero where the particles leave them open. A full support has 0.5.
@@ -129,14 +130,19 @@ impl<R: Real, const D: usize> BoundaryPass<'_, R, D> {
                         own,
                     ),
                     None => (balanced(Vector::zeros()), own),
-                    Some(pressure) => (
-                        (pressure - self.context.reference_pressure) / model.fluid.density
-                            + outlet.correction(opening, &x),
+                    Some(pressure) => {
                         // One that leaves only takes part in the fluid's acceleration. If it took the
                         // fluid's mean velocity, each would flatten the profile and make sound.
-                        cluster.row_velocities[lane]
-                            .unwrap_or_else(|| own + fluid.mean_acceleration(lane) * self.kick),
-                    ),
+                        let velocity = cluster.row_velocities[lane]
+                            .unwrap_or_else(|| own + fluid.mean_acceleration(lane) * self.kick);
+                        let (phase, inward) =
+                            (particles.phase.or_first(slot), &opening.aperture.inward);
+                        let (drop, velocity) =
+                            backflow::restrain(model, phase, velocity, inward, outlet.outflow);
+                        let given =
+                            (pressure - self.context.reference_pressure) / model.fluid.density;
+                        (given + outlet.correction(opening, &x) + drop, velocity)
+                    }
                 }
             }
             _ => return None,

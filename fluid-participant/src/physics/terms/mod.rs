@@ -10,6 +10,7 @@
 //! Lengths are in units of h in the pair and wall parts, and pressures are divided by the density ρ₀
 //! of phase 0. θ is the compression ρ / ρ₀ − 1.
 
+pub(crate) mod backflow;
 pub(crate) mod body_force;
 pub(crate) mod carreau_yasuda;
 pub(crate) mod consistent_pressure;
