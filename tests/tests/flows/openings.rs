@@ -310,3 +310,22 @@ fn a_coarse_flow_keeps_its_particles() {
     let case = finished(alone(toml), "");
     assert_within(mean_since(&case, "history", "", "volume", 6.0), 3.875, 0.03);
 }
+
+/// The outflow cuts the wake of two fences, at a cell Reynolds number of 500.
+#[test]
+fn a_wake_that_draws_fluid_back_in_stays_bounded() {
+    let toml = "spacing = 0.1\nend_time = 2
+        domain = { min = [-3, 0], max = [3, 4] }
+        fluid = { density = 1, kinematic_viscosity = 1e-3, sound_speed = 150 }
+        initial.fill_at = [[-2, 2]]
+        inflow = [{ side = 'x_min', velocity = ['5 * min(t / 0.1, 1)', 0] }]
+        outflow = [{ side = 'x_max' }]
+        wall = [{ name = 'channel', sides = ['y_min', 'y_max'] },
+            { name = 'first', box = { min = [-1.1, -1], max = [-0.9, 1] } },
+            { name = 'second', box = { min = [0.9, -1], max = [1.1, 1] } }]";
+    let case = finished(alone(toml), "");
+    let mach = output(&case, "history", "mach")
+        .into_iter()
+        .fold(0.0, f64::max);
+    assert!(mach < 0.2, "{mach}");
+}
