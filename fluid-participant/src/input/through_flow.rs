@@ -1,10 +1,10 @@
-//! The viscosity that is added by default to a flow whose inflow is far too fast for its spacing.
+//! The viscosity and the pressure force that are the default for a flow whose inflow is far too fast for its spacing.
 //!
 //! The default scheme damps almost nothing. In such a flow the eddies reach the size of the spacing, and
 //! where they cross an outflow it diverges.
 
 use super::schema::Root;
-use crate::physics::model::{Condition, Model, Scheme};
+use crate::physics::model::{Condition, Model, PressureForce, Scheme};
 
 /// Up to this cell Reynolds number of the inflow nothing is added, and from twice that on, all that is lacking.
 const RESOLVED: f64 = 100.0;
@@ -33,6 +33,10 @@ pub(super) fn add_viscosity<const D: usize>(root: &Root, model: &mut Model<D>, s
     let (fluid, h) = (&model.fluid, model.h);
     if speed * h > RESOLVED * fluid.viscosity {
         let share = (speed * h / (RESOLVED * fluid.viscosity) - 1.0).min(1.0);
+        // The renormalised force stays unstable at an outflow with backflow, whatever the viscosity.
+        if model.pressure_force == PressureForce::Consistent && model.zones.is_empty() {
+            model.pressure_force = PressureForce::Symmetric;
+        }
         let added = share * (speed * h / DAMPED - fluid.viscosity);
         model.artificial_viscosity =
             added * Model::<D>::ARTIFICIAL_DIVISOR / (fluid.sound_speed * h);
