@@ -7,8 +7,8 @@ use crate::physics::model::{Fluid, Model};
 /// Reynolds number U h / ν, it is thinner than the kernel's radius over the first 36 spacings.
 const LARGEST_CELL_REYNOLDS: f64 = 100.0;
 
-/// Facets that turn by more degrees than this catch the particles. At 11 degrees, a cylinder of eight
-/// spacings lost its whole lift while it rose by one; at 3 degrees, next to none of it.
+/// Facets that are too wide for a smooth normal, and turn by more degrees than this, catch the particles. At 11
+/// degrees, a floating cylinder has 40 % too much added mass.
 const LARGEST_TURN: f64 = 6.0;
 
 /// A warning for each coarsely faceted wall that moves through a fluid under its weight.
@@ -16,14 +16,15 @@ pub(crate) fn facet_warnings<const D: usize>(model: &Model<D>, walls: &[Wall<D>]
     let weight = model.body_force.at(&model.domain.bounds.centre(), 0.0);
     let has_weight = (0..D).any(|a| weight[a] != 0.0 && !model.domain.periodic[a]);
     let coarse = walls.iter().filter(|wall| {
-        has_weight && wall.moves() && wall.edges.mean_turn.to_degrees() > LARGEST_TURN
+        has_weight && wall.moves() && wall.normals.felt_turn.to_degrees() > LARGEST_TURN
     });
     let warning = |wall: &Wall<D>| {
         format!(
-            "the facets of the wall `{}` turn by {:.0} degrees each: under hydrostatic pressure they catch the \
-             particles, and resist the wall's motion\n  help: divide its curves into steps of 3 degrees or less",
+            "the facets of the wall `{}` are several spacings wide, and turn by {:.0} degrees each: under hydrostatic \
+             pressure they catch the particles, and resist the wall's motion\n  help: divide its curves into facets \
+             that are two spacings wide or less",
             wall.name,
-            wall.edges.mean_turn.to_degrees()
+            wall.normals.felt_turn.to_degrees()
         )
     };
     coarse.map(warning).collect()
@@ -55,10 +56,14 @@ pub(crate) fn reynolds_warning<const D: usize>(
             false => "give the fluid its viscosity".to_owned(),
         };
         let slip = if has_friction { "; give `slip = true` to walls whose friction should not count" } else { "" };
+        let damped = match model.has_consistent_pressure() && !model.has_interface() {
+            true => "; viscosity is added where the flow tears particles out of order",
+            false => "",
+        };
         format!(
             "the cell Reynolds number is {} at a speed of {}: boundary layers and wakes are thinner than \
              the spacing resolves, and the case has no turbulence model, so friction, separation and drag are \
-             unreliable\n  help: {finer}{slip}",
+             unreliable{damped}\n  help: {finer}{slip}",
             rounded(reynolds),
             rounded(speed)
         )

@@ -167,28 +167,3 @@ fn a_shape_that_would_turn_is_refused_and_one_that_translates_is_not() {
     case.edit(TOML, "0.15*y", "0.15*(1 + x)");
     finished(case, "");
 }
-
-/// A cylinder that accelerates upwards has its buoyancy less the force on its added mass.
-#[test]
-fn a_body_rises_freely_under_gravity_unless_its_facets_are_coarse() {
-    let case = alone(
-        "spacing = 0.025\nend_time = 0.1\n\
-        domain = { min = [0, 0], max = [1, 1] }\n\
-        fluid = { density = 1000, kinematic_viscosity = 1e-3, sound_speed = 50, body_force = [0, -9.81] }\n\
-        initial = { fill_at = [[0.05, 0.05]], hydrostatic = true }\n\
-        [[wall]]\nname = 'tank'\nsides = ['x_min', 'x_max', 'y_min', 'y_max']\nslip = true\n\
-        [[wall]]\nname = 'body'\ncircle = { centre = [0.5, 0.4], radius = 0.1, segments = 32 }\n\
-        slip = true\ndisplacement = [0, '1.5*t^2']\n",
-    );
-    run(&mut case.glissade("check", ""))
-        .expect(0, &["`body` turn by 11 degrees", "3 degrees or less"]);
-    case.edit(TOML, "segments = 32", "segments = 256");
-    let case = finished(case, "");
-    assert!(
-        case.summary("fluid-sph")["warnings"]
-            .as_array()
-            .unwrap()
-            .is_empty()
-    );
-    assert_within(mean_since(&case, "forces", "body", "fy", 0.0), 207.0, 0.08);
-}

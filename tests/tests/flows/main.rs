@@ -2,6 +2,7 @@
 
 mod cavity;
 mod defaults;
+mod facets;
 mod openings;
 mod order;
 mod pulsatile;

@@ -2,8 +2,9 @@
 
 use std::sync::Arc;
 
-use glissade_geometry::Vector;
+use glissade_geometry::{Surface, Vector};
 
+use super::normals::Normals;
 use super::{ClosestPoint, Wall};
 use crate::physics::model::{Model, Setting};
 
@@ -12,9 +13,6 @@ pub(crate) const JOINT: f64 = 0.25;
 
 /// Facets meet at a sharp edge if the cosine between their normals is below this: beyond 26 degrees.
 pub(crate) const SHARP: f64 = 0.9;
-
-/// Above this cosine they lie in one plane, to the digits of a file.
-const FLAT: f64 = 1.0 - 1e-6;
 
 /// A facet lists the edges within this distance, in h: the support, the skin, and room for a wall
 /// that is compressed.
@@ -43,8 +41,6 @@ pub(crate) struct Edges {
     on_rim: Vec<bool>,
     /// Whether the mesh is closed, with the fluid inside.
     pub encloses: bool,
-    /// The mean angle between facets that stand for a smooth curve, in radians. It is 0 where there are none.
-    pub mean_turn: f64,
 }
 
 impl Edge {
@@ -68,14 +64,15 @@ impl<const D: usize> Wall<D> {
             .map_or(&[], Vec::as_slice)
     }
 
-    /// The same wall for particles of a smaller `h`, which feel fewer of its edges.
-    pub(crate) fn for_finer(&self, h: f64) -> Self {
+    /// The same wall for the particles of a finer `model`, which feel fewer of its edges.
+    pub(crate) fn for_finer(&self, model: &Model<D>) -> Self {
         let mut edges = Edges::clone(&self.edges);
         for (near, facet) in edges.near.iter_mut().zip(0..) {
-            near.retain(|edge| may_reach(self, facet, edge, LISTED * h));
+            near.retain(|edge| may_reach(self, facet, edge, LISTED * model.h));
         }
         Self {
             edges: Arc::new(edges),
+            normals: Normals::new(self, model),
             ..self.clone()
         }
     }
@@ -110,24 +107,21 @@ pub(crate) fn find<const D: usize>(model: &Model<D>, walls: &mut [Wall<D>]) {
                 .iter()
                 .all(|it| it.aperture.outline().is_none());
             walls[index].edges = Arc::new(edges);
+            walls[index].normals = Normals::new(&walls[index], model);
         }
     }
 }
 
 /// One side of a facet.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-struct HalfEdge {
-    ends: [u32; 2],
-    facet: u32,
+pub(super) struct HalfEdge {
+    pub ends: [u32; 2],
+    pub facet: u32,
     wing: u32,
 }
 
-fn of_mesh<const D: usize>(
-    wall: &Wall<D>,
-    h: f64,
-    is_joined: impl Fn(&Vector<D>) -> bool,
-) -> Edges {
-    let (surface, nodes) = (&wall.surface, wall.surface.nodes());
+/// Those of one edge follow each other.
+pub(super) fn half_edges<const D: usize>(surface: &Surface<D>) -> Vec<HalfEdge> {
     let mut halves = Vec::new();
     for (corners, facet) in surface.facets().iter().zip(0..) {
         halves.extend((0..D).map(|first| {
@@ -140,13 +134,22 @@ fn of_mesh<const D: usize>(
         }));
     }
     halves.sort_unstable();
+    halves
+}
+
+fn of_mesh<const D: usize>(
+    wall: &Wall<D>,
+    h: f64,
+    is_joined: impl Fn(&Vector<D>) -> bool,
+) -> Edges {
+    let (surface, nodes) = (&wall.surface, wall.surface.nodes());
     let mut edges = Edges {
         on_rim: vec![false; nodes.len()],
         ..Edges::default()
     };
     let (mut found, mut adjacent) = (Vec::new(), vec![Vec::new(); surface.facets().len()]);
-    let (mut is_closed, mut turns) = (true, Vec::new());
-    for same in halves.chunk_by(|a, b| a.ends == b.ends) {
+    let mut is_closed = true;
+    for same in half_edges(surface).chunk_by(|a, b| a.ends == b.ends) {
         let ends = same[0].ends;
         let kind = match *same {
             [_] => {
@@ -165,7 +168,6 @@ fn of_mesh<const D: usize>(
                 adjacent[other.facet as usize].push(one.facet);
                 let [n, m] =
                     [one, other].map(|it| surface.facet(it.facet).area_normal().normalize());
-                turns.extend((SHARP..FLAT).contains(&n.dot(&m)).then(|| n.dot(&m).acos()));
                 let is_convex =
                     (nodes[other.wing as usize] - nodes[ends[0] as usize]).dot(&n) < 0.0;
                 if !(n.dot(&m) < SHARP && (is_convex || wall.two_sided)) {
@@ -186,7 +188,6 @@ fn of_mesh<const D: usize>(
             .map(|it| it.centre().dot(&it.area_normal()))
             .sum::<f64>()
             < 0.0;
-    edges.mean_turn = turns.iter().sum::<f64>() / turns.len().max(1) as f64;
     if !found.is_empty() {
         edges.near = list_near(wall, &found, &adjacent, LISTED * h);
     }

@@ -8,6 +8,7 @@ pub(crate) mod edges;
 mod load;
 mod meter;
 mod motion;
+mod normals;
 pub(crate) mod openings;
 pub(crate) mod outlet;
 pub(crate) mod sliding;
@@ -41,6 +42,8 @@ pub(crate) struct Context<'a, const D: usize> {
     pub volume: f64,
     /// See `Progress::reference_pressure`.
     pub reference_pressure: f64,
+    /// The largest of any particle in that step.
+    pub speed: f64,
     table: &'static Table,
 }
 
@@ -53,6 +56,7 @@ impl<'a, const D: usize> Context<'a, D> {
             step: progress.difference_step(model),
             volume: progress.volume,
             reference_pressure: progress.reference_pressure,
+            speed: progress.speed,
             table: Table::of::<D>(model.scheme.kernel()),
         }
     }

@@ -64,6 +64,7 @@ impl<const D: usize> Wall<D> {
             self.velocity[node] = (now - before) / dt;
             self.acceleration[node] = (after - 2.0 * now + before) / (dt * dt);
         }
+        self.update_normals();
     }
 
     pub(crate) fn displacement_at(&self, closest: &ClosestPoint<D>) -> Vector<D> {

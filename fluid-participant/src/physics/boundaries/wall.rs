@@ -5,6 +5,7 @@ use std::sync::Arc;
 use glissade_geometry::{Aabb, Shape, Surface, Vector};
 
 use super::edges::Edges;
+use super::normals::Normals;
 use super::{ClosestPoint, Load, Motion};
 use crate::physics::model::{Domain, VectorProfile};
 
@@ -41,6 +42,7 @@ pub(crate) struct Wall<const D: usize> {
     pub surface: Surface<D>,
     /// Found when the fluid is filled in.
     pub edges: Arc<Edges>,
+    pub normals: Normals<D>,
     /// Empty unless the flow has a reference pressure.
     pub wet_shares: Vec<[f64; D]>,
     /// The nodes before any displacement.
@@ -73,6 +75,7 @@ impl<const D: usize> Wall<D> {
             wet_sign: 1.0,
             wet_shares: Vec::new(),
             edges: Arc::default(),
+            normals: Normals::default(),
             reference: surface.nodes().to_vec(),
             surface,
             velocity: vec![Vector::zeros(); nodes],

@@ -135,7 +135,7 @@ impl<const D: usize> Layout<D> {
                 at,
             });
         }
-        let walls = self.walls.iter().map(|it| it.for_finer(model.h)).collect();
+        let walls = self.walls.iter().map(|it| it.for_finer(&model)).collect();
         let mut layout = Self::of_fluid(model, walls, wet().count(), wet);
         layout.first_id = u64::from(layout.model.level) * IDS_OF_A_LEVEL;
         layout.region = Some(region);

@@ -69,7 +69,7 @@ pub(super) fn area_correction<const D: usize>(
         (projected(frame[a] * half_width) - projected(frame[a] * -half_width)) / (2.0 * half_width)
     };
     let s = chord(1);
-    let normal = if D == 2 {
+    let normal: Vector<D> = if D == 2 {
         Vector::from_fn(|a, _| if a == 0 { s[1] } else { -s[0] })
     } else {
         let t = chord(D - 1);
@@ -82,5 +82,7 @@ pub(super) fn area_correction<const D: usize>(
     } else {
         0.0
     };
-    (normal - e) * (REMAINING + (1.0 - REMAINING) * sharpness)
+    // A smooth normal has the tilt of the patch already.
+    let tilt = (normal - e * normal.dot(&e)) * (wall.normals.share(&own) * (1.0 - sharpness));
+    (normal - tilt - e) * (REMAINING + (1.0 - REMAINING) * sharpness)
 }

@@ -154,19 +154,24 @@ pub(super) fn measure<const D: usize>(
             projection
                 .wall(context)
                 .kinematics(&projection.closest, context.time, context.step);
-        let (plane, b) = (
-            &projection.plane,
-            context.model.body_force.at(x, context.time) - acceleration,
-        );
         let share = overlap.as_ref().map(|overlap| overlap.share(index));
-        let flat = context
-            .table
-            .moments(plane, share.as_ref().map_or(1.0, Share::of_area), &b);
         let corners = match projection.near_corner || projection.hole.is_some() {
             true => Corners::find(context, projection),
             false => Corners::default(),
         };
         projection.is_cut = !corners.is_empty();
+        if projection.hole.is_none() {
+            let normals = &projection.wall(context).normals;
+            projection.plane.direction =
+                normals.smooth(&projection.closest, &projection.plane.direction);
+        }
+        let (plane, b) = (
+            &projection.plane,
+            context.model.body_force.at(x, context.time) - acceleration,
+        );
+        let flat = context
+            .table
+            .moments(plane, share.as_ref().map_or(1.0, Share::of_area), &b);
         projection.moments = if corners.is_empty() && share.as_ref().is_none_or(Share::is_uniform) {
             flat
         } else {
