@@ -14,7 +14,6 @@ mod sensors;
 mod shapes;
 mod solids;
 mod surface_tension;
-mod through_flow;
 mod touching;
 mod values;
 mod walls;
@@ -119,7 +118,6 @@ impl<const D: usize> Case<D> {
         };
         model.sensors = plan.sensors();
         openings::choose_absorption(root, &mut model, span);
-        through_flow::add_viscosity(root, &mut model, span);
         let case = Self {
             filling: filling::build(&values, root, &model)?,
             walls: built.walls,

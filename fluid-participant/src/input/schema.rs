@@ -371,7 +371,6 @@ pub(crate) struct Numerics {
     pub sound_damping: Option<NonNegative>,
     /// `ale` only: α in an added kinematic viscosity of α c h / 8, or α c h / 10 in 3D. Default: 0, or
     /// with a free surface or several fluids, what the least viscous fluid lacks of α = 0.02.
-    /// An inflow with a cell Reynolds number above 100 also gets some.
     pub artificial_viscosity: Option<NonNegative>,
     /// `ale` only. Default: `consistent`.
     #[serde(default)]

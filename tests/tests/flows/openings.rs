@@ -311,21 +311,22 @@ fn a_coarse_flow_keeps_its_particles() {
     assert_within(mean_since(&case, "history", "", "volume", 6.0), 3.875, 0.03);
 }
 
-/// The outflow cuts the wake of two fences, at a cell Reynolds number of 500.
+/// The outflow cuts the wake of a fence, at a cell Reynolds number of over 10,000.
 #[test]
-fn a_wake_that_draws_fluid_back_in_stays_bounded() {
-    let toml = "spacing = 0.1\nend_time = 2
-        domain = { min = [-3, 0], max = [3, 4] }
-        fluid = { density = 1, kinematic_viscosity = 1e-3, sound_speed = 150 }
-        initial.fill_at = [[-2, 2]]
-        inflow = [{ side = 'x_min', velocity = ['5 * min(t / 0.1, 1)', 0] }]
-        outflow = [{ side = 'x_max' }]
-        wall = [{ name = 'channel', sides = ['y_min', 'y_max'] },
-            { name = 'first', box = { min = [-1.1, -1], max = [-0.9, 1] } },
-            { name = 'second', box = { min = [0.9, -1], max = [1.1, 1] } }]";
-    let case = finished(alone(toml), "");
-    let mach = output(&case, "history", "mach")
-        .into_iter()
-        .fold(0.0, f64::max);
-    assert!(mach < 0.2, "{mach}");
+fn a_wake_that_draws_fluid_back_in_stays_bounded_at_any_level() {
+    let [zero, high] = [0.0, 1e5].map(|level| {
+        let toml = format!(
+            "spacing = 0.05\nend_time = 6
+            domain = {{ min = [0, 0], max = [2, 1.5] }}
+            fluid = {{ density = 1, kinematic_viscosity = 1e-5, sound_speed = 30 }}
+            initial.fill_at = [[0.2, 1]]
+            inflow = [{{ side = 'x_min', velocity = ['min(t / 0.5, 1)', 0] }}]
+            outflow = [{{ side = 'x_max', pressure = {level} }}]
+            wall = [{{ name = 'channel', sides = ['y_min', 'y_max'] }},
+                {{ name = 'fence', box = {{ min = [0.6, -1], max = [0.75, 0.6] }} }}]"
+        );
+        output(&finished(alone(&toml), ""), "history", "mach")
+    });
+    assert!(zero.iter().all(|&mach| mach < 0.2), "{zero:?}");
+    assert_eq!(zero, high);
 }

@@ -16,8 +16,8 @@ use crate::physics::particles::{
 };
 use crate::physics::terms::transport_velocity::{self, SmoothedFluid};
 use crate::physics::terms::{
-    WallNeighbour, body_force, consistent_pressure, pressure_gradient, shifting, viscosity,
-    wall_profile,
+    WallNeighbour, body_force, consistent_pressure, disorder_damping, pressure_gradient, shifting,
+    viscosity, wall_profile,
 };
 
 /// Sets each particle's acceleration, and each projection's reaction. In a flow without an interface
@@ -39,6 +39,7 @@ pub(crate) fn update<R: Real, const D: usize>(
         state,
         derived,
     };
+    let largest_damping = disorder_damping::largest(context);
     let results = (
         &mut rates.acceleration[..],
         &mut rates.concentration_gradient[..],
@@ -51,6 +52,10 @@ pub(crate) fn update<R: Real, const D: usize>(
             let mut forces = pass
                 .pair_loop
                 .forces(&with_screened(neighbours.pairs(cluster), near.as_deref()));
+            let damping = largest_damping.map(|largest| {
+                let own = pass.pair_loop.viscosities_of(cluster);
+                disorder_damping::force(forces.friction, &own, largest, concentration_gradient)
+            });
             let projections = near
                 .as_mut()
                 .map_or(&mut [][..], |near| &mut near.projections);
@@ -61,13 +66,17 @@ pub(crate) fn update<R: Real, const D: usize>(
             if let Some(kept) = kept {
                 (kept.pressure, kept.friction) = (forces.pressure, forces.friction);
             }
+            if let Some(damping) = damping {
+                (0..CLUSTER)
+                    .for_each(|lane| forces.friction.add_vector(lane, &damping.vector(lane)));
+            }
             let mut new = pass.acceleration(cluster, &forces);
             if model.has_interface() {
                 forces.concentration_gradient = *concentration_gradient;
             }
             let [kind] = &state.kind[cluster].0;
             for lane in (0..CLUSTER).filter(|&lane| kind[lane] != Kind::Fluid) {
-                let kept = if kind[lane] == Kind::Rim {
+                let kept = if matches!(kind[lane], Kind::Rim | Kind::Buffer(_)) {
                     acceleration.vector(lane)
                 } else {
                     Vector::zeros()

@@ -6,7 +6,7 @@ use crate::physics::boundaries::Context;
 use crate::physics::kernel::gradient_factor;
 use crate::physics::model::{Model, Scheme};
 use crate::physics::neighbours::{Pairs, Register, TotalForce};
-use crate::physics::particles::{Block, Derived, Lanes, Real, State, per_lane};
+use crate::physics::particles::{Block, CLUSTER, Derived, Lanes, Real, State, per_lane};
 use crate::physics::terms::phases::{PerPhase, Property};
 use crate::physics::terms::pressure_gradient::{ContactPressure, PressureSum};
 use crate::physics::terms::shifting::ConcentrationGradient;
@@ -59,9 +59,17 @@ impl<'a, R: Real, const D: usize> MomentumLoop<'a, R, D> {
             state,
             derived,
             factor: R::of(gradient_factor(D, context.volume)),
-            viscosity: model.pair_viscosity(&model.fluid) / model.h,
+            viscosity: viscosity::scaled(model, &model.fluid),
             viscosities: viscosity::of_phases(model),
             density_ratio: PerPhase::density_ratio(model),
+        }
+    }
+
+    /// ν / h of each particle, in a flow of one fluid.
+    pub(crate) fn viscosities_of(&self, cluster: usize) -> [R; CLUSTER] {
+        match self.model.rheology.varies() {
+            true => self.derived.viscosity[cluster].0[0],
+            false => [R::of(self.viscosity); CLUSTER],
         }
     }
 

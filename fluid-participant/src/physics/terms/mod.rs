@@ -17,6 +17,7 @@ pub(crate) mod consistent_pressure;
 pub(crate) mod continuity;
 pub(crate) mod density_diffusion;
 pub(crate) mod density_summation;
+pub(crate) mod disorder_damping;
 pub(crate) mod drift_correction;
 pub(crate) mod equation_of_state;
 pub(crate) mod extrapolation;
