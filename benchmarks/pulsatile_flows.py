@@ -34,10 +34,10 @@ def womersley(run: Runner, figure: Figure) -> Findings:
         measured.append(walls.point_data["wall_shear_stress"][inner, 0].mean())
     peak = abs(1 - 1 / jv(0, k / 2))
     middle, whole = 100 * np.max(errors, axis=0) / peak
-    yield below("Velocity in the middle half", middle, 4)
-    yield below("Velocity anywhere", whole, 6)
+    yield below("Velocity in the middle half", middle, 2)
+    yield below("Velocity anywhere", whole, 4)
     error = abs(measured - (shear * np.exp(2j * np.pi * times)).real).max()
-    yield below("Wall shear stress in the middle half", 100 * error / abs(shear), 4)
+    yield below("Wall shear stress in the middle half", 100 * error / abs(shear), 2)
     cycle = np.linspace(3, 4)
     stresses.plot(times, measured, "o")
     stresses.plot(cycle, (shear * np.exp(2j * np.pi * cycle)).real, "k", linewidth=0.7)

@@ -50,6 +50,23 @@ fn an_outflow_holds_its_pressure_while_the_flow_reverses() {
     assert!(counts.iter().all(|count| (count - 512.0).abs() < 16.0));
 }
 
+/// Between slip walls the fluid moves as a whole, at the speed sin 2πt.
+#[test]
+fn a_pressure_that_oscillates_between_two_outflows_accelerates_the_fluid_in_full() {
+    let toml = "spacing = 0.05\nend_time = 2\noutput.row_interval = 0.01
+        domain = { min = [0, 0], max = [1, 0.5] }
+        fluid = { density = 1, kinematic_viscosity = 0.05, sound_speed = 30 }
+        initial.pressure = 'pi*(1 - 2*x)'
+        wall = [{ name = 'plates', sides = ['y_min', 'y_max'], slip = true }]
+        outflow = [{ side = 'x_min', pressure = 'pi*cos(2*pi*t)' }, { side = 'x_max', pressure = '-pi*cos(2*pi*t)' }]
+        probe = [{ name = 'middle', at = [0.5, 0.25] }]";
+    let speeds = rows_since(&finished(alone(toml), ""), "probes", "middle", "ux", 1.0);
+    let range = speeds
+        .iter()
+        .fold([0.0_f64; 2], |[low, high], &it| [low.min(it), high.max(it)]);
+    assert_within(range[1] - range[0], 2.0, 0.01);
+}
+
 /// R_p, C and R_d of the two branches. Each R_p is several times the acoustic impedance of 80, and the
 /// pressure rises to half of ρc².
 const WINDKESSELS: [(&str, [f64; 3]); 2] = [

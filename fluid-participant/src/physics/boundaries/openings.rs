@@ -137,7 +137,6 @@ fn exchange<R: Real, const D: usize>(
         particles.kind.set(slot, Kind::Empty);
     } else if has_passed && lets_out() {
         particles.kind.set(slot, buffer);
-        particles.acceleration.set_vector(slot, &Vector::zeros());
     } else if has_passed {
         // It was shifted across against the flow. In the buffer zone it would be copied for ever.
         particles.position.set_vector(slot, &aperture.project(&x));

@@ -35,6 +35,8 @@ struct BoundaryValue<const D: usize> {
     /// p / ρ₀.
     pressure: f64,
     velocity: Vector<D>,
+    /// For the next kick. Without it a buffer would lag a step behind the fluid, and compress it.
+    acceleration: Vector<D>,
 }
 
 impl<R: Real, const D: usize> BoundaryPass<'_, R, D> {
@@ -65,6 +67,7 @@ impl<R: Real, const D: usize> BoundaryPass<'_, R, D> {
                 let modulus = model.bulk_modulus(particles.phase.or_first(slot));
                 particles.set_compression(slot, value.pressure / modulus);
                 particles.velocity.set_vector(slot, &value.velocity);
+                particles.acceleration.set_vector(slot, &value.acceleration);
                 particles.shift.set_vector(slot, &Vector::zeros());
             }
         }
@@ -110,6 +113,7 @@ impl<R: Real, const D: usize> BoundaryPass<'_, R, D> {
                 model.density_ratio(particles.phase.or_first(slot)),
             )
         };
+        let mut acceleration = Vector::zeros();
         let (pressure, velocity) = match particles.kind.at(slot) {
             Kind::Wall => {
                 let particle = &wall_particles[particles.id.at(slot) as usize];
@@ -133,10 +137,13 @@ impl<R: Real, const D: usize> BoundaryPass<'_, R, D> {
                     Some(pressure) => {
                         // One that leaves only takes part in the fluid's acceleration. If it took the
                         // fluid's mean velocity, each would flatten the profile and make sound.
-                        let velocity = cluster.row_velocities[lane]
-                            .unwrap_or_else(|| own + fluid.mean_acceleration(lane) * self.kick);
+                        let mean = fluid.mean_acceleration(lane);
+                        let velocity = cluster.row_velocities[lane].unwrap_or_else(|| {
+                            own + (mean - particles.acceleration.vector(slot)) * self.kick
+                        });
                         let (phase, inward) =
                             (particles.phase.or_first(slot), &opening.aperture.inward);
+                        acceleration = inward * mean.dot(inward);
                         let (drop, velocity) =
                             backflow::restrain(model, phase, velocity, inward, outlet.outflow);
                         let given =
@@ -147,7 +154,11 @@ impl<R: Real, const D: usize> BoundaryPass<'_, R, D> {
             }
             _ => return None,
         };
-        Some(BoundaryValue { pressure, velocity })
+        Some(BoundaryValue {
+            pressure,
+            velocity,
+            acceleration,
+        })
     }
 
     /// The fluid's velocity where a buffer particle's row meets the opening, by a fit that is quadratic
