@@ -308,9 +308,10 @@ impl<R: Real, const D: usize> Step<'_, R, D> {
         }
         if model.has_interface() {
             let near_rim = self.pass.near_rim.get(cluster);
+            let least = shifting::least_share(model);
             let shares = per_lane(|lane| {
                 let near = near_rim.map_or(0.0, |near| near.at(lane));
-                (near.max(sucked[lane]) * (1.0 - at_interface[lane]))
+                (near.max(sucked[lane]).max(least) * (1.0 - at_interface[lane]))
                     .max(self.capillary_share * surface_tension::least_shift(at_interface[lane]))
             });
             let strain = shifting::at_least(&strain, shares, self.step_at_rest);

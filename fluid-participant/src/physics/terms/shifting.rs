@@ -160,6 +160,14 @@ pub(crate) fn follow_strain<R: Real, const D: usize>(
     }
 }
 
+/// The share of the full shift that a fluid at rest keeps, away from an interface. Under a free surface its
+/// weight keeps it in order. A gas has next to no pressure, and its crowded places would rise for ever.
+pub(crate) fn least_share<const D: usize>(model: &Model<D>) -> f64 {
+    /// This evens out ten spacings in about a thousand steps.
+    const AMONG_FLUIDS: f64 = 0.01;
+    AMONG_FLUIDS * f64::from(!model.has_surface)
+}
+
 /// `strain`, raised to where `follow_strain` leaves these `shares` of the full shift.
 pub(crate) fn at_least<R: Real>(
     strain: &Block<R, 1>,
