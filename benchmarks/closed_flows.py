@@ -1,5 +1,6 @@
 """Validation of the fluid alone, in flows that fill their domain."""
 
+import meshio
 import numpy as np
 from checks import Findings, below, versus
 from harness import Runner, oscillation
@@ -127,12 +128,19 @@ def flow_around_cylinder(run: Runner, figure: Figure) -> Findings:
 
 def pipe_flow(run: Runner, figure: Figure) -> Findings:
     case, axes = run("default"), figure.subplots()
-    x, u, pressure = case.particles()
+    x, u, _ = case.particles()
     developed = abs(x[:, 0] - 1.3) < 0.3
     r, speed = np.hypot(x[developed, 1], x[developed, 2]), u[developed, 0]
     yield below("Axial velocity", 100 * abs(speed - 2 * (1 - 4 * r**2)).max() / 2, 1)
-    gradient = -np.polyfit(x[developed, 0], pressure[developed], 1)[0]
-    yield versus("Pressure gradient", gradient, 6.4, 2)
+    gradients = []
+    for file in sorted(case.output.glob("particles*.vtu"))[-3:]:
+        frame = meshio.read(file)
+        along, pressure = frame.points[:, 0], frame.point_data["pressure"].ravel()
+        within = abs(along - 1.3) < 0.3
+        gradients.append(-np.polyfit(along[within], pressure[within], 1)[0])
+    yield versus("Pressure gradient at the end", gradients[-1], 6.4, 2)
+    mean, scatter = float(np.mean(gradients)), (min(gradients), max(gradients))
+    yield versus("Its mean in the last three frames", mean, 6.4, None, scatter)
     yield below("Leaked particles", case.summary()["leaked"], 0, "")
     axes.plot(r, speed, ".", markersize=3, label="particles with 1 < x < 1.6")
     r = np.linspace(0, 0.5)

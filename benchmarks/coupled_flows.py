@@ -25,7 +25,7 @@ FSI3 = (34.99, 5.46, 460.5, 153.91)
 def flapping(
     case: Case,
     published: tuple[float, ...],
-    limits: tuple[float, ...],
+    limits: tuple[float | None, ...],
     since: float,
     name: str = "",
 ) -> Findings:
@@ -93,6 +93,8 @@ def turek_hron_fsi2(run: Runner, figure: Figure) -> Findings:
     case = run("default")
     yield from flapping(case, FSI2, (3, 3, 5, 10), 8.5)
     plot_tips(figure.subplots(), {"Glissade": case}, 1.3, FSI2[0])
+    stiffer = run("stiffer", ("sound_speed = 12.5", "sound_speed = 25"))
+    yield from flapping(stiffer, FSI2, (None,) * 4, 8.5, "Twice the speed of sound")
 
 
 def turek_hron_fsi2_iterations(run: Runner, _: Figure) -> Findings:
@@ -114,6 +116,8 @@ def turek_hron_fsi3(run: Runner, figure: Figure) -> Findings:
         label = "" if name == "Glissade's XML" else name
         yield from flapping(case, FSI3, (5, 5, 5, 25), 3.8, label)
     plot_tips(figure.subplots(), cases, 1.47, FSI3[0])
+    stiffer = run("stiffer", ("sound_speed = 25", "sound_speed = 50"))
+    yield from flapping(stiffer, FSI3, (None,) * 4, 3.8, "Twice the speed of sound")
 
 
 def cylinder_in_shear(run: Runner, figure: Figure) -> Findings:
